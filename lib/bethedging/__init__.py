@@ -1,0 +1,35 @@
+"""Bet-hedging in expanding populations: speeds of invasion, and the strategies that raise them.
+
+Figures and explorers are in `bethedging.display`, and symbolic results in
+`bethedging.theory.derivations`. Neither is loaded until it is imported.
+"""
+
+from ._checks import AccuracyWarning
+from .environments import Spatial, Temporal
+from .fronts.problem import Numerics
+from .fronts.simulation import Run, simulate
+from .fronts.velocity import Velocity, front_velocity
+from .model import Model
+from .sweeps.search import optimal_strategy
+from .sweeps.table import sweep
+from .theory.exact import pde_velocity
+from .theory.limits import Optimum, limit_velocity
+from .theory.replicator import replicator
+
+__all__ = [
+    "AccuracyWarning",
+    "Model",
+    "Numerics",
+    "Optimum",
+    "Run",
+    "Spatial",
+    "Temporal",
+    "Velocity",
+    "front_velocity",
+    "limit_velocity",
+    "optimal_strategy",
+    "pde_velocity",
+    "replicator",
+    "simulate",
+    "sweep",
+]

@@ -1,0 +1,1 @@
+"""Building the book: the command line, and a Sphinx extension."""

@@ -1,0 +1,89 @@
+"""The Sphinx extension: fresh results, the page of claims, and light pages that work offline."""
+
+import base64
+import hashlib
+import re
+import shutil
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.errors import ExtensionError
+from sphinx.util.docutils import SphinxDirective
+
+from .execution import cache_path, execute
+
+_IMAGE = re.compile(r"data:image/webp;base64,([A-Za-z0-9+/=]+)")
+
+
+class Claims(SphinxDirective):
+    """Lists every call of `claim` in the book, in the order of the chapters."""
+
+    def run(self) -> list[nodes.Node]:
+        from ..display.claims import VERDICTS, card
+
+        self.env.note_reread()
+        claims = vars(self.env)["bethedging_claims"]
+        counts = Counter(record["verdict"] for _, _, record in claims)
+        summary = "; ".join(f"{verdict}: <b>{counts[verdict]}</b>" for verdict in VERDICTS)
+        parts, last = (
+            [f"<p><b>{len(claims)}</b> claims were checked. {summary.capitalize()}.</p>"],
+            "",
+        )
+        for name, title, record in claims:
+            page = self.env.app.builder.get_relative_uri(self.env.docname, name)
+            link = f'<br><a href="{page}#claim-{record["key"]}">See the cell</a>'
+            parts += [f"<h3>{title}</h3>" * (title != last), card(record, link)]
+            last = title
+        return [nodes.raw("", "".join(parts), format="html")]
+
+
+def _configure(app: Any, config: Any) -> None:
+    current = cache_path(Path(app.srcdir))
+    for old in set(current.parent.glob("*")) - {current}:
+        shutil.rmtree(old, ignore_errors=True)
+    config.nb_execution_cache_path = str(current)
+    config.html_static_path.append(str(Path(__file__).with_name("static")))
+
+
+def _execute(app: Any, env: Any, _: list[str]) -> None:
+    toc = app.config.external_site_map
+    names = [toc.root.docname, *toc.root.child_files()]
+    paths = {Path(env.doc2path(name)): name for name in names}
+    notebooks = execute(Path(app.srcdir), [path for path in paths if path.suffix == ".ipynb"])
+    env.bethedging_claims = [
+        (paths[path], notebook.cells[0].source.splitlines()[0].lstrip("# "), record)
+        for path, notebook in notebooks.items()
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+        if (record := output.get("metadata", {}).get("claim"))
+    ]
+    keys = Counter(record["key"] for _, _, record in env.bethedging_claims)
+    if repeated := [key for key, count in keys.items() if count > 1]:
+        raise ExtensionError(f"The claim keys {repeated} are used twice; make each unique.")
+
+
+def _extract_images(app: Any, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Move pictures into files, so that a page loads a frame only when it is shown."""
+    folder = Path(app.outdir) / "_images"
+
+    def save(match: re.Match[str]) -> str:
+        image = base64.b64decode(match[1])
+        name = hashlib.sha256(image).hexdigest()[:20] + ".webp"
+        folder.mkdir(exist_ok=True)
+        (folder / name).write_bytes(image)
+        return context["pathto"](f"_images/{name}", resource=True)
+
+    if "body" in context:
+        context["body"] = _IMAGE.sub(save, context["body"])
+
+
+def setup(app: Any) -> dict[str, Any]:
+    app.add_directive("claims", Claims)
+    app.add_js_file("explorer.js", loading_method="defer")
+    app.add_css_file("bethedging.css")
+    app.connect("config-inited", _configure)
+    app.connect("env-before-read-docs", _execute)
+    app.connect("html-page-context", _extract_images)
+    return {"parallel_read_safe": False}

@@ -1,0 +1,69 @@
+"""A claim of the paper, checked where it is discussed and collected on one page."""
+
+import re
+
+from IPython.display import display
+
+from .. import _html
+from .._checks import one_of, shown
+
+VERDICTS = {
+    "reproduced": "#009E73",
+    "holds with a qualifier": "#E69F00",
+    "does not hold": "#D55E00",
+}
+
+
+def claim(
+    key: str,
+    where: str,
+    says: str,
+    *,
+    test: str,
+    found: str,
+    holds: bool,
+    weaker: tuple[str, bool] | None = None,
+    expect: str = "reproduced",
+) -> None:
+    """Display a verdict, and raise AssertionError unless it is the one the text expects.
+
+    Args:
+        key: A unique name in lower case with hyphens; it becomes the link to this cell.
+        where: The place in the paper.
+        says: The claim.
+        test: The criterion, in words.
+        found: What was computed.
+        holds: Whether the criterion is met, which makes the verdict ``"reproduced"``.
+        weaker: A qualifier with its criterion, and whether that is met. If only this is, the
+            verdict is ``"holds with a qualifier"``; if neither is, ``"does not hold"``.
+        expect: The verdict for which the surrounding text was written.
+    """
+    one_of("expect", expect, VERDICTS)
+    if not re.fullmatch("[a-z0-9-]+", key):
+        raise ValueError(f"key is {shown(key)}; use lower-case letters, digits and hyphens.")
+    qualifier = weaker[0] if weaker and weaker[1] and not holds else ""
+    verdict = list(VERDICTS)[0 if holds else 1 if qualifier else 2]
+    record = {"key": key, "where": where, "says": says, "test": test, "found": found}
+    record |= {"qualifier": qualifier, "verdict": verdict}
+    display(
+        {"text/html": card(record), "text/plain": f"{says} {found} Verdict: {verdict}."},
+        metadata={"claim": record},
+        raw=True,
+    )
+    if verdict != expect:
+        raise AssertionError(f"Claim {key!r}: the verdict is now {verdict!r}, not {expect!r}.")
+
+
+def card(record: dict[str, str], footer: str = "") -> str:
+    text = {name: _html.plain(value) for name, value in record.items()}
+    details = "".join(
+        f"<br><i>{name.capitalize()}:</i> {text[name]}"
+        for name in ("test", "found", "qualifier")
+        if text[name]
+    )
+    return (
+        f'<div id="claim-{text["key"]}" class="bh-claim {_html.NO_MATHS}" style="margin:.6em 0;'
+        f"padding:.4em .8em;max-width:55em;border-left:4px solid {VERDICTS[record['verdict']]};"
+        f'background:#8881"><b>{text["verdict"].capitalize()}</b> · {text["where"]}<br>'
+        f"<b>{text['says']}</b>{details}{footer}</div>"
+    )

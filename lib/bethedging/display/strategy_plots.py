@@ -1,0 +1,128 @@
+"""Pictures of speed against strategy, and of the best strategy."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
+
+from .._checks import Array, one_of
+from ..model import Model
+from ..theory.limits import EXPONENTS, Optimum, limit_optimum, power_mean
+from .figures import COLORS, plain_label
+
+_LIMITS = {
+    "fast": ("fast limit", "-"),
+    "slow_time": ("slow in time", "--"),
+    "slow_space": ("slow in space", ":"),
+}
+_MARKERS = "osD^vPX"
+_CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
+
+
+def _speeds(model: Model, strategies: Array, limit: str) -> Array:
+    exponent = EXPONENTS[one_of("limit", limit, EXPONENTS)]
+    mean = power_mean(model.growth @ strategies.T, model.probabilities, exponent)
+    return 2 * np.sqrt(model.diffusion * mean)
+
+
+def _require_phenotypes(model: Model, count: int) -> None:
+    if len(model.phenotypes) != count:
+        raise ValueError(f"model has {len(model.phenotypes)} phenotypes; this plot takes {count}.")
+
+
+def _label_speed_axes(ax: Axes) -> None:
+    ax.set(xlabel="risky share α", ylabel="speed v")
+    ax.legend()
+
+
+def plot_limits(ax: Axes, model: Model, limits: Iterable[str] = tuple(_LIMITS)) -> None:
+    """The speed against α in each limit, with a star at its maximum."""
+    _require_phenotypes(model, 2)
+    alpha = np.linspace(0, 1, 101)
+    for limit in limits:
+        speeds = _speeds(model, np.column_stack([1 - alpha, alpha]), limit)
+        label, line = _LIMITS[limit]
+        ax.plot(alpha, speeds, line, color="0.25", linewidth=1.2, label=label)
+        best = limit_optimum(model, limit)
+        ax.plot(best.strategy[1], best.velocity, "*", color="0.25", markersize=9)
+    _label_speed_axes(ax)
+
+
+def plot_speeds(ax: Axes, table: Any, by: str = "rate", name: str = "k") -> None:
+    """A `sweep` against α, one curve per value of column `by`, with bars of two standard errors."""
+    styles = zip(itertools.cycle(COLORS), itertools.cycle(_MARKERS))
+    for (value, rows), (color, marker) in zip(table.groupby(by), styles, strict=False):
+        style: dict[str, Any] = {"color": color, "marker": marker, "linewidth": 0.9}
+        ax.errorbar(
+            rows.alpha, rows.velocity, 2 * rows.stderr, label=f"{name} = {value:g}", **style
+        )
+    _label_speed_axes(ax)
+
+
+@cache
+def _phase_diagram(limit: str) -> tuple[Array, Array, Array, list[Array]]:
+    """The axes, α*, and the slopes at the ends whose zeros bound the hedging region."""
+    from sympy import lambdify
+
+    from ..theory import derivations as d
+
+    a, b = np.linspace(0.002, 0.998, 250), np.linspace(1.005, 5, 250)
+    speed = d.limits()[one_of("limit", limit, EXPONENTS)].subs(d.D, 1)
+
+    def evaluate(expression: Any) -> Array:
+        return lambdify((d.a, d.b), expression)(*np.meshgrid(a, b))
+
+    slopes = [evaluate(slope) for slope in d.edge_slopes(speed)]
+    best = np.where(slopes[0] > 0, 1.0, 0.0)
+    if limit != "fast":
+        best = np.where(slopes[1] < 0, best * evaluate(d.stationary_share(speed)), best)
+    return a, b, best, slopes
+
+
+def plot_phase_diagram(ax: Axes, limit: str, compare: str | None = None) -> AxesImage:
+    """α* of the safe/risky model, with white lines around the region where it is mixed.
+
+    The upper edge of that region in the limit `compare` is dashed. Returns the image.
+    """
+    a, b, best, slopes = _phase_diagram(limit)
+    image = ax.imshow(best, extent=(0, 1, 1, 5), origin="lower", aspect="auto", vmin=0, vmax=1)
+    for slope in slopes:
+        ax.contour(a, b, slope, [0], colors="w", linewidths=1.3)
+    if compare:
+        ax.contour(a, b, _phase_diagram(compare)[3][1], [0], colors="k", linestyles="--")
+    ax.set(xlabel="adverse rate a", ylabel="favorable rate b")
+    return image
+
+
+def plot_simplex(ax: Axes, model: Model, limit: str, paths: Sequence[Array] = ()) -> None:
+    """Contours of a limit's speed over three phenotypes, with paths and a star at the best."""
+    _require_phenotypes(model, 3)
+    grid = np.array([(i, j, 40 - i - j) for i in range(41) for j in range(41 - i)]) / 40
+    speeds = _speeds(model, grid, limit)
+    if np.ptp(speeds) > 0:  # shading by rank shows a shallow summit as well as a steep one
+        x, y = (grid @ _CORNERS).T
+        ax.tricontourf(x, y, speeds.argsort().argsort(), 9, cmap="Blues", alpha=0.5)
+    ax.fill(*_CORNERS.T, fill=False, linewidth=1)
+    for path in paths:
+        ax.plot(*(path @ _CORNERS).T, "-o", color=COLORS[1], markevery=[0], linewidth=1.3)
+    ax.plot(*limit_optimum(model, limit).strategy @ _CORNERS, "*", color="k", markersize=11)
+    for (x, y), label in zip(_CORNERS, model.phenotypes, strict=True):
+        ax.text(x, y + (0.05 if y else -0.06), plain_label(label), ha="center", va="center")
+    ax.set(aspect="equal", xlim=(-0.15, 1.15), ylim=(-0.11, 0.98))
+    ax.set_axis_off()
+
+
+def plot_shares(ax: Axes, optima: dict[str, Optimum]) -> None:
+    """Named optima of one model as stacked bars, with the phenotypes in the legend."""
+    names = [plain_label(name) for name in optima]
+    shares = np.array([optimum.strategy for optimum in optima.values()])
+    starts = shares.cumsum(axis=1) - shares
+    for j, label in enumerate(next(iter(optima.values())).phenotypes):
+        ax.barh(names, shares[:, j], left=starts[:, j], label=plain_label(label))
+    ax.set(xlabel="share of the population", xlim=(0, 1))
+    ax.invert_yaxis()
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))

@@ -1,0 +1,1 @@
+"""Integrators of the Fisher equation, and estimates of speed from them."""

@@ -1,0 +1,1 @@
+"""Many runs: in parallel, cached, and searched for an optimum."""

@@ -1,0 +1,61 @@
+"""Finished points on disk, one small file each."""
+
+import hashlib
+import json
+import os
+import uuid
+import warnings
+from contextlib import suppress
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+
+from .._checks import shown
+from .._storage import cache_folder, fingerprint, is_writable
+from ..fronts.velocity import Velocity
+
+# Taken at import, so that it describes the code that runs even if the files are edited later.
+_CODE = fingerprint("*.py", "fronts/*.py", "sweeps/*.py"), numba.__version__, np.__version__
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+class Cache:
+    """Maps the repr of a point's inputs to its result. A damaged entry counts as missing."""
+
+    def __init__(self, where: Any) -> None:
+        self.folder: Path | None
+        if isinstance(where, bool):
+            self.folder = cache_folder("points") if where else None
+        elif isinstance(where, str | os.PathLike) and is_writable(Path(where)):
+            self.folder = Path(where)
+        else:
+            raise ValueError(f"cache is {shown(where)}; give True, False or a writable folder.")
+
+    def get(self, inputs: object) -> Velocity | None:
+        key = _digest(repr((_CODE, inputs)))
+        if self.folder is not None:
+            with suppress(OSError, ValueError):
+                checksum, body = (self.folder / key).read_text("utf-8").split("\n")
+                if checksum == _digest(key + body):
+                    return Velocity(*json.loads(body))
+        return None
+
+    def put(self, inputs: object, result: Velocity) -> None:
+        if self.folder is None:
+            return
+        key, body = _digest(repr((_CODE, inputs))), json.dumps(astuple(result))
+        # Renaming is atomic, so neither a kill nor another process can expose half an entry.
+        draft = self.folder / f"{uuid.uuid4().hex}.part"
+        try:
+            draft.write_text(f"{_digest(key + body)}\n{body}", "utf-8")
+            draft.replace(self.folder / key)
+        except OSError as error:
+            warnings.warn(
+                f"A point was not cached in {self.folder}: {error.strerror}", stacklevel=1
+            )

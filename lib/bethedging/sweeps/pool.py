@@ -1,0 +1,73 @@
+"""Measure many fronts at once, on local threads or on any executor."""
+
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any
+
+from .._checks import shown, whole
+from ..fronts.front import worker
+from ..fronts.problem import Problem
+from ..fronts.velocity import Velocity, measure
+from .cache import Cache
+
+Point = tuple[Problem, float, float]  # the arguments of `measure`
+
+
+def measure_all(
+    points: Sequence[Point], workers: Any, cache: Cache, progress: bool
+) -> list[Velocity | Exception]:
+    """One outcome per point, in order. A failure is returned, so it costs no other point."""
+    from tqdm.auto import tqdm
+
+    outcomes: dict[Point, Velocity | Exception] = {}
+    for point in points:
+        if (known := cache.get(point)) is not None:
+            outcomes[point] = known
+    missing = [point for point in dict.fromkeys(points) if point not in outcomes]
+    silent = not (progress and missing) or "BETHEDGING_STATIC" in os.environ
+    with (
+        _executor(workers) as executor,
+        tqdm(total=len(missing), unit="front", leave=False, disable=silent) as bar,
+    ):
+        pending = {executor.submit(measure, *point): point for point in missing}
+        try:
+            while pending:
+                # The timeout lets Windows deliver an interrupt.
+                for future in wait(pending, 0.2, FIRST_COMPLETED).done:
+                    point = pending.pop(future)
+                    try:
+                        outcomes[point] = result = future.result()
+                    except Exception as error:
+                        outcomes[point] = error
+                    else:
+                        cache.put(point, result)
+                    bar.update()
+        finally:
+            for future in pending:
+                future.cancel()
+    return [outcomes[point] for point in points]
+
+
+@contextmanager
+def _executor(workers: Any) -> Iterator[Executor]:
+    """The caller's executor, or threads: the compiled loops release the interpreter's lock."""
+    if isinstance(workers, Executor):
+        yield workers
+        return
+    if workers is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        workers = len(affinity(0)) if affinity else os.cpu_count() or 1
+    elif hasattr(workers, "get_executor"):
+        raise ValueError(f"workers is {shown(workers)}; pass client.get_executor() instead.")
+    cancelled = threading.Event()
+    with ThreadPoolExecutor(
+        whole("workers", workers, 1),
+        initializer=lambda: setattr(worker, "cancelled", cancelled),
+    ) as threads:
+        try:
+            yield threads
+        finally:
+            cancelled.set()
