@@ -10,6 +10,7 @@ from .fronts.problem import Numerics
 from .fronts.simulation import Run, simulate
 from .fronts.velocity import Velocity, front_velocity
 from .model import Model
+from .sweeps.peak import locate_peak
 from .sweeps.search import optimal_strategy
 from .sweeps.table import sweep
 from .theory.exact import pde_velocity
@@ -27,6 +28,7 @@ __all__ = [
     "Velocity",
     "front_velocity",
     "limit_velocity",
+    "locate_peak",
     "optimal_strategy",
     "pde_velocity",
     "replicator",

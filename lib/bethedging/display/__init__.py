@@ -5,6 +5,7 @@ from .explorers import Explorer, Slider, explore
 from .figures import COLORS, panels, plain_label, show, show_math, show_table
 from .front_plots import plot_front, plot_spacetime
 from .strategy_plots import (
+    plot_collapse,
     plot_limits,
     plot_phase_diagram,
     plot_shares,
@@ -20,6 +21,7 @@ __all__ = [
     "explore",
     "panels",
     "plain_label",
+    "plot_collapse",
     "plot_front",
     "plot_limits",
     "plot_phase_diagram",

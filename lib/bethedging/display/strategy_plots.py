@@ -63,6 +63,18 @@ def plot_speeds(ax: Axes, table: Any, by: str = "rate", name: str = "k") -> None
     _label_speed_axes(ax)
 
 
+def plot_collapse(ax: Axes, table: Any, constant: float) -> None:
+    """An inset of a `sweep` over populations, with C / ln² N added to each speed (Eq 11)."""
+    lifted = table.assign(velocity=table.velocity + constant / np.log(table.population) ** 2)
+    plot_speeds(ax, lifted, "population")
+    for line in ax.lines:
+        line.set_markersize(2)
+    ax.legend().remove()
+    ax.set(xlabel="", ylabel="", xticks=[0, 1])
+    ax.set_title(f"v + {constant:.1f} / ln² N", fontsize=8)
+    ax.tick_params(labelsize=7)
+
+
 @cache
 def _phase_diagram(limit: str) -> tuple[Array, Array, Array, list[Array]]:
     """The axes, α*, and the slopes at the ends whose zeros bound the hedging region."""

@@ -74,7 +74,7 @@ def _fast_dx(problem: Problem) -> float:
     """
     depth, noisy = problem.depth, problem.cutoff is None
     allowed = 0.1 if noisy else 0.06
-    c = 0.4 / depth if noisy else 2 / depth**1.3  # from the tip of the tail
+    c = 4.2 / depth**2 if noisy else 2 / depth**1.3  # from the tip of the tail
     if not problem.spatial or problem.uniform:
         return min(math.sqrt(allowed / c), 1.7)
 

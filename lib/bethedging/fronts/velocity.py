@@ -102,6 +102,10 @@ class Course:
         # The tail relaxes like heat in a rod of its own length. Past the cap, the lag of
         # 3/(2t) that remains is below 1e-4.
         memory = min(10 + problem.depth**2 / 30, 2000) / problem.mean
+        if problem.population is not None and not self.by_distance:
+            # A noisy front advances partly by rare leaps, and its error is honest only once
+            # it has seen many. In space, the scatter of the patches hides them.
+            memory *= max(problem.depth / 6, 1)
         self._speed = rough_speed(problem) if self.by_distance else 1.0
         self.tick = memory * (2 * math.sqrt(problem.mean) if self.by_distance else 1.0)
         if problem.uniform:

@@ -1,0 +1,73 @@
+"""A chapter in a real JupyterLab, on loopback."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from ..common import ROOT, wait_until
+
+PATIENCE = 120_000  # milliseconds; only a broken test waits this long
+
+
+@pytest.fixture
+def lab(browser, tmp_path):
+    shutil.copytree(ROOT / "book", tmp_path / "book")
+    settings = tmp_path / "config/lab/user-settings/@jupyterlab/notebook-extension"
+    settings.mkdir(parents=True)
+    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
+    token = secrets.token_hex()
+    folders = {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_RUNTIME_DIR": "runtime"}
+    server = subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+        + ["--LabApp.expose_app_in_browser=True", "--LabApp.news_url=None"]
+        + ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+        + ["--LabApp.extension_manager=readonly"],
+        cwd=tmp_path / "book",
+        env=os.environ
+        | {"JUPYTER_TOKEN": token}
+        | {name: str(tmp_path / folder) for name, folder in folders.items()},
+        stderr=subprocess.DEVNULL,
+    )
+    page = browser.new_page(viewport={"width": 1200, "height": 900})
+
+    def run(chapter):
+        wait_until(lambda: list(tmp_path.glob("runtime/jpserver-*-open.html")))
+        url = json.loads(next(tmp_path.glob("runtime/jpserver-*.json")).read_text())["url"]
+        page.goto(f"{url}lab/tree/{chapter}.ipynb?token={token}")
+        expect(page.get_by_text("| Idle")).to_be_visible(timeout=PATIENCE)
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+        return page
+
+    yield run
+    page.close()
+    server.terminate()
+    server.wait()
+
+
+def test_a_slider_changes_exactly_one_picture(lab):
+    page = lab("fisher-waves")
+    picture = page.locator("img.widget-image")
+    expect(picture).to_have_count(1, timeout=PATIENCE)
+
+    def sources():
+        return page.eval_on_selector_all(".jp-OutputArea img", "all => all.map(i => i.src)")
+
+    before = sources()
+    page.get_by_role("slider").first.press("ArrowRight")
+    expect(picture).not_to_have_attribute("src", before[0], timeout=PATIENCE)
+    after = sources()
+    assert len(after) == len(before) and after[1:] == before[1:]
+    page.wait_for_function("i => i.complete && i.naturalWidth > 0", arg=picture.element_handle())
+
+    page.locator(".widget-play button").first.click()
+    expect(picture).not_to_have_attribute("src", after[0], timeout=PATIENCE)
+
+    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    prose = "".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
+    assert "dispersion relation" in prose and "$" not in prose

@@ -1,0 +1,156 @@
+"""Fronts with a cutoff. Unless stated, the tolerance is the solvers' promised 0.1%."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import bethedging as bh
+from bethedging.fronts.habitat import Habitat
+
+from .common import BLUE, CONSTANT
+
+# By shooting on the travelling-wave equation.
+SHOOTING = {1e-2: 1.647745, 1e-4: 1.882240, 1e-9: 1.975550, 1e-30: 1.997878}
+# Rates 0.25 and 2 alternating every h, cutoff 1e-9: extrapolated finite differences.
+ALTERNATING = {
+    bh.Temporal: {2: 2.0950, 20: 2.0601, 200: 1.9232},
+    bh.Spatial: {2: 2.1705, 20: 2.1730, 200: 1.5957},
+}
+METHODS = pytest.mark.parametrize("method", ["fast", "paper"])
+
+
+@METHODS
+@pytest.mark.parametrize("cutoff", SHOOTING)
+def test_constant_rate(method, cutoff):
+    speed = bh.front_velocity(*CONSTANT, cutoff=cutoff, method=method).velocity
+    assert speed == pytest.approx(SHOOTING[cutoff], rel=1e-3)
+
+
+@METHODS
+@pytest.mark.parametrize("kind", ALTERNATING)
+def test_alternating_rates(method, kind):
+    environments = [kind(1 / h, periodic=True) for h in ALTERNATING[kind]]
+    table = bh.sweep(BLUE, [1], environments, cutoff=1e-9, method=method)
+    assert table.velocity.tolist() == pytest.approx(list(ALTERNATING[kind].values()), rel=1e-3)
+
+
+@METHODS
+def test_the_ablowitz_zeppetella_wave(method):
+    sigma, diffusion = 3.0, 0.2
+
+    def wave(x, t=0):
+        c = 5 * np.sqrt(diffusion * sigma / 6)
+        return (1 + np.exp(np.sqrt(sigma / (6 * diffusion)) * (x - c * t))) ** -2
+
+    model, fine = (
+        bh.Model([[sigma]], diffusion=diffusion),
+        bh.Numerics(refine=1 + (method == "fast")),
+    )
+    options = dict(cutoff=1e-60, initial=wave, profiles=True, method=method, numerics=fine)
+    run = bh.simulate(model, [1], bh.Spatial(1), 10, **options)
+    # The wave moves 60 natural lengths with a slope of 0.12, so 0.1% of speed is 0.007 of f.
+    assert abs(run.profiles[-1] - wave(run.x, 10)).max() < 0.007
+
+
+@settings(max_examples=25)
+@given(st.floats(-6, 3), st.floats(-6, 3), st.sampled_from([bh.Temporal, bh.Spatial]))
+def test_scaling(log_rate, log_diffusion, kind):
+    rate, diffusion = 10**log_rate, 10**log_diffusion
+    unit = rate if kind is bh.Temporal else np.sqrt(rate / diffusion)
+    model = bh.Model(BLUE.growth * rate, diffusion=diffusion)
+    speed = bh.front_velocity(model, 1, kind(unit / 20, periodic=True), cutoff=1e-9).velocity
+    assert speed / np.sqrt(rate * diffusion) == pytest.approx(ALTERNATING[kind][20], rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", [bh.Temporal, bh.Spatial])
+@pytest.mark.parametrize("poor", [0, 0.01])
+@pytest.mark.parametrize(("cutoff", "h"), [(1e-2, 1.1), (1e-4, 31), (1e-9, 7), (1e-30, 97)])
+def test_high_contrast_is_converged_in_steps_and_window(kind, poor, cutoff, h):
+    problem = bh.Model([[poor], [1]]), [1], kind(1 / h, periodic=True)
+    default, *others = (
+        bh.front_velocity(*problem, cutoff=cutoff, numerics=numerics).velocity
+        for numerics in (None, bh.Numerics(refine=2), bh.Numerics(window=2))
+    )
+    assert others == pytest.approx([default] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", [bh.Temporal, bh.Spatial])
+def test_the_methods_agree_in_one_random_environment(kind):
+    problem = bh.Model([[0], [0.5], [2]], [0.2, 0.5, 0.3]), [1], kind(0.1), 200
+    fast, paper = (bh.simulate(*problem, cutoff=1e-9, method=m) for m in ("fast", "paper"))
+    assert abs(fast.positions - paper.positions).max() < 2e-3 * fast.positions[-1]  # 0.1% each
+
+
+def test_following_the_tip_gives_the_speed_of_the_whole_front():
+    problem = bh.Model([[0], [1]]), [1], bh.Spatial(1 / 30, periodic=True)
+    run = bh.simulate(*problem, 10_000, cutoff=1e-9, samples=2001)
+    whole = np.polyfit(run.times[500:], run.positions[500:], 1)[0]
+    assert bh.front_velocity(*problem, cutoff=1e-9).velocity == pytest.approx(whole, rel=1e-3)
+
+
+def test_without_growth_a_step_only_diffuses():
+    from scipy.special import erfc
+
+    still = bh.Model([[0.0]]), [1], bh.Temporal(1)
+    run = bh.simulate(*still, 50, cutoff=1e-9, profiles=True)
+    # Sampling the step on the lattice costs dx² / (24 · 2Dt), times a number below 1.
+    assert abs(run.profiles[-1] - erfc(run.x / np.sqrt(200)) / 2).max() < run.dx**2 / 2400
+    assert bh.front_velocity(*still, cutoff=1e-9).velocity == 0
+
+
+@pytest.mark.parametrize("kind", [bh.Temporal, bh.Spatial])
+@pytest.mark.parametrize("rate", [1e3, 1e12])
+def test_very_fast_switching_acts_as_the_mean_rate(kind, rate):
+    speed = bh.front_velocity(BLUE, 1, kind(rate), cutoff=1e-4).velocity
+    assert speed == pytest.approx(SHOOTING[1e-4] * np.sqrt(1.125), rel=1e-3)
+
+
+def test_the_habitat_has_the_stated_shares_and_rate():
+    p = np.array([0.1, 0.6, 0.3])
+    shares, switches = Habitat(p, bh.Temporal(2).mean_stays(p), False, 0).read(np.array([1e5]))
+    # 200,000 switches give about 0.3% of scatter.
+    assert [*shares[0], switches[0]] == pytest.approx([*p, 2e5], rel=0.02)
+
+
+def test_periodic_states_come_in_turn_with_their_own_lengths():
+    model = bh.Model([[1], [9], [2], [3]], [0.5, 0, 0.125, 0.375])
+    run = bh.simulate(
+        model, [1], bh.Temporal(0.5, True), 16, cutoff=1e-4, samples=17, profiles=True
+    )
+    assert run.states[1:].tolist() == [0, 0, 0, 0, 2, 3, 3, 3] * 2
+
+
+@pytest.mark.parametrize(
+    ("environment", "tail"),
+    [
+        (bh.Temporal(0.01), {"cutoff": 1e-9}),
+        (bh.Temporal(10), {"cutoff": 1e-9}),
+        (bh.Spatial(0.1), {"cutoff": 1e-30}),
+        (bh.Temporal(1), {"population": 1e9}),
+    ],
+)
+def test_two_standard_errors_cover_about_95_percent(environment, tail):
+    table = bh.sweep(BLUE, [1], environment, seed=range(150), rtol=2e-3, **tail)
+    covered = abs(table.velocity - table.velocity.mean()) < 2 * table.stderr
+    assert 0.89 < covered.mean() < 1  # 0.95 within three binomial standard deviations
+    assert table.velocity.std() / table.stderr.mean() == pytest.approx(1, abs=0.2)
+    assert all(table.stderr <= 2e-3 * table.velocity)
+
+
+def test_an_unreachable_rtol_says_what_was_reached():
+    with pytest.warns(bh.AccuracyWarning, match=r"relative error of \d.*not rtol=1e-07"):
+        result = bh.front_velocity(BLUE, 1, bh.Temporal(0.1), cutoff=1e-9, rtol=1e-7)
+    assert result.stderr > 1e-7 * result.velocity and "max_work" in result.problem
+
+
+def test_memory_does_not_grow_with_distance():
+    import tracemalloc
+
+    peaks = []
+    for duration in (2e5, 2e6):
+        tracemalloc.start()
+        bh.simulate(BLUE, 1, bh.Spatial(0.01), duration, cutoff=1e-9)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.5 * peaks[0]  # storing the habitat would make it ten times

@@ -1,0 +1,146 @@
+"""Sweeps: the table, the cache, interrupts and clusters."""
+
+import subprocess
+import sys
+import threading
+from concurrent.futures import Executor
+
+import numpy as np
+import pandas as pd
+import pytest
+from jupyter_client.manager import start_new_kernel
+
+import bethedging as bh
+
+from .common import BLUE, ROOT, wait_until
+
+
+def table(**options):
+    environments = [bh.Temporal(0.01), bh.Spatial(0.01)]
+    options = {"population": [1e3, 1e4], "rtol": 3e-3, "cache": False} | options
+    return bh.sweep(BLUE, [0.3, 0.6, 1], environments, **options)
+
+
+def start(cache):
+    code = f"from tests.test_sweeps import table; table(cache={str(cache)!r}, workers=1)"
+    return subprocess.Popen([sys.executable, "-c", code], cwd=ROOT, stderr=subprocess.DEVNULL)
+
+
+class Forbidden(Executor):
+    def submit(self, *arguments):
+        raise AssertionError("a cached point was recomputed")
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return table(workers=1)
+
+
+def test_rows_are_those_of_front_velocity_on_one_core_or_two(expected):
+    assert table(workers=2).equals(expected) and len(expected) == 12
+    row = expected.query("varies_in == 'space' and population == 1e3 and alpha == 0.6").iloc[0]
+    alone = bh.front_velocity(BLUE, 0.6, bh.Spatial(0.01), population=1e3, rtol=3e-3)
+    assert (row.velocity, row.stderr, row["share safe"]) == (alone.velocity, alone.stderr, 0.4)
+
+
+def test_a_killed_sweep_resumes(expected, tmp_path):
+    process = start(tmp_path)
+    wait_until(lambda: len(list(tmp_path.iterdir())) >= 3)
+    process.kill()
+    assert process.wait() != 0
+    finished = {path: path.stat().st_mtime_ns for path in tmp_path.iterdir()}
+    assert table(cache=tmp_path).equals(expected)
+    assert finished == {path: path.stat().st_mtime_ns for path in finished}
+
+
+def test_two_processes_share_a_cache(expected, tmp_path):
+    processes = [start(tmp_path), start(tmp_path)]
+    assert [process.wait() for process in processes] == [0, 0]
+    assert table(cache=tmp_path, workers=Forbidden()).equals(expected)
+
+
+def test_damaged_entries_are_recomputed(expected, tmp_path):
+    table(cache=tmp_path)
+    empty, binary, altered, swapped, other, *_ = tmp_path.iterdir()
+    empty.write_text("")
+    binary.write_bytes(b"\xff\x00\n\x80")
+    altered.write_text(altered.read_text().replace("[", "[1"))
+    swapped.write_text(other.read_text())
+    assert table(cache=tmp_path).equals(expected)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"seed": 1}, {"rtol": 0.02}, {"method": "paper"}, {"numerics": bh.Numerics(window=2)}]
+    + [{"cutoff": 1e-5}, {"strategies": [0.5]}, {"environments": bh.Temporal(0.1, True)}]
+    + [{"environments": bh.Spatial(0.1)}, {"model": bh.Model(BLUE.growth, diffusion=2)}]
+    + [{"model": bh.Model(BLUE.growth, [0.4, 0.6])}],
+)
+def test_every_input_is_in_the_key(change, tmp_path):
+    point = dict(model=BLUE, strategies=[1], environments=bh.Temporal(0.1), cutoff=1e-4, rtol=0.01)
+    bh.sweep(**point, cache=tmp_path)
+    with pytest.raises(AssertionError, match="recomputed"):
+        bh.sweep(**point | change, cache=tmp_path, workers=Forbidden())
+
+
+def test_a_failing_point_is_named_and_loses_no_other():
+    with pytest.warns(bh.AccuracyWarning, match=r"(?s)1 of 2 points.*alpha=1.0.*rate=1e-12"):
+        result = bh.sweep(BLUE, [1], [bh.Temporal(1e-12), bh.Temporal(0.1)], cutoff=1e-9)
+    assert np.isnan(result.velocity[0]) and "max_work" in result.problem[0]
+    assert result.velocity[1] == bh.front_velocity(BLUE, 1, bh.Temporal(0.1), cutoff=1e-9).velocity
+
+
+def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(expected, tmp_path):
+    import psutil
+    from distributed import Client, LocalCluster
+
+    local = dict(host="127.0.0.1", dashboard_address=None, n_workers=2, threads_per_worker=1)
+    with LocalCluster(**local) as cluster, Client(cluster) as client:
+        victim = psutil.Process(cluster.workers[0].pid)
+        done_at_kill = []
+
+        def kill():
+            wait_until(lambda: len(list(tmp_path.iterdir())) >= 2)
+            victim.kill()
+            done_at_kill.append(len(list(tmp_path.iterdir())))
+
+        killer = threading.Thread(target=kill)
+        killer.start()
+        result = table(workers=client.get_executor(), cache=tmp_path)
+        killer.join()
+    assert done_at_kill[0] < len(expected)
+    assert result.equals(expected)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "bh.simulate(model, 1, bh.Temporal(0.1), 1e12, cutoff=1e-9, numerics=huge)",
+        "bh.sweep(model, [0.4, 0.7, 1], bh.Spatial(1e-10), population=1e4, numerics=huge)",
+    ],
+)
+def test_an_interrupt_stops_an_endless_run_and_spares_the_kernel(call):
+    manager, client = start_new_kernel()
+    try:
+        setup = "import bethedging as bh; model = bh.Model.safe_risky(0.25, 2)\n"
+        setup += "huge = bh.Numerics(max_work=1e30)\n"
+        setup += "bh.sweep(model, [1], bh.Spatial(0.1), cutoff=1e-4, cache=False)"
+        assert client.execute_interactive(setup, timeout=120)["content"]["status"] == "ok"
+        threading.Timer(1.5, manager.interrupt_kernel).start()
+        reply = client.execute_interactive(call, timeout=60)  # it would run for days
+        assert reply["content"]["ename"] == "KeyboardInterrupt"
+        assert client.execute_interactive("model.growth", timeout=60)["content"]["status"] == "ok"
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+
+
+@pytest.mark.parametrize("limit", ["slow_time", "slow_space", "fast"])
+@pytest.mark.parametrize("alpha", [np.linspace(0, 1, 9), [0, 0.1, 0.2, 0.4, 0.6, 0.8, 1]])
+def test_locate_peak_recovers_a_known_optimum(limit, alpha):
+    speeds = [bh.limit_velocity(BLUE, share, limit) for share in alpha]
+    peak = bh.locate_peak(pd.DataFrame({"alpha": alpha, "velocity": speeds, "stderr": 0.0}))
+    best = bh.optimal_strategy(BLUE, limit)
+    # The cubic's own error must stay below the statistical errors of the book's curves.
+    assert peak.alpha == pytest.approx(best.strategy[1], abs=0.01)
+    assert peak.gain == pytest.approx(best.gain, abs=3e-4)
