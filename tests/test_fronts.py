@@ -27,6 +27,14 @@ def test_constant_rate(method, cutoff):
     assert speed == pytest.approx(SHOOTING[cutoff], rel=1e-3)
 
 
+@pytest.mark.parametrize("deep", [1e-200, 1e-290])
+def test_the_deepest_cutoffs_are_not_lost_to_underflow(deep):
+    cutoffs = np.array([1e-150, deep])
+    speeds = bh.sweep(*CONSTANT[:1], [[1]], CONSTANT[2], cutoff=cutoffs, rtol=1e-6).velocity
+    # The lattice's own error cancels in the difference; Brunet and Derrida's law is good to 1/L.
+    assert np.diff(speeds) == pytest.approx(-np.diff((np.pi / np.log(cutoffs)) ** 2), rel=0.05)
+
+
 @METHODS
 @pytest.mark.parametrize("kind", ALTERNATING)
 def test_alternating_rates(method, kind):

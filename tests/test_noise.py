@@ -74,6 +74,12 @@ def test_the_population_counts_individuals_per_unit_length():
     assert result.velocity / unit == pytest.approx(1.9213, rel=3e-3)
 
 
+def test_the_hybrid_warns_of_its_bias_in_small_populations():
+    with pytest.warns(bh.AccuracyWarning, match="underestimates the speed.*here it is 100"):
+        bh.simulate(*CONSTANT, 1, population=100, method="paper")
+
+
+@pytest.mark.filterwarnings("ignore:The paper's hybrid")
 @pytest.mark.parametrize("method", ["fast", "paper"])
 @pytest.mark.parametrize("population", [10, 1e4, 1e18])
 @pytest.mark.parametrize("environment", [bh.Temporal(0.2), bh.Spatial(0.2)])

@@ -21,7 +21,7 @@ def chapters() -> Path:
 def copy_chapters(folder: Path) -> list[Path]:
     """Copy the files that are missing, and return those that differ and were left alone."""
     source, kept = chapters(), []
-    for path in [source / "_config.yml", source / "_toc.yml", *sorted(source.glob("book/*.*"))]:
+    for path in [source / "_config.yml", source / "_toc.yml", *sorted(source.glob("book/[!.]*.*"))]:
         target = folder / path.relative_to(source)
         if not os.path.lexists(target):
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,9 @@ from .._storage import cache_folder, fingerprint
 _FOLDER = cache_folder(f"numba/{fingerprint('fronts/*.py')}")
 
 
-def jit(function: Callable[..., Any]) -> Any:
+def jit(function: Callable[..., Any], reorder: bool = False) -> Any:
+    """`reorder` lets a sum vectorise. Elsewhere it is unsafe: the order of a product of tiny
+    densities decides whether it underflows."""
     config: Any = numba.config
     # The folder is read at decoration, so other users of numba keep their own setting.
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER)
@@ -21,7 +23,7 @@ def jit(function: Callable[..., Any]) -> Any:
             cache=_FOLDER is not None,
             nogil=True,
             error_model="numpy",
-            fastmath={"contract", "reassoc", "nsz", "nnan"},
+            fastmath={"contract", "nsz", "nnan"} | ({"reassoc"} if reorder else set()),
         )
     finally:
         config.CACHE_DIR = theirs

@@ -11,7 +11,7 @@ from .lattice import CELL_COST, NEGLIGIBLE, Lattice
 from .problem import Problem
 from .window import MARGIN, advance
 
-# Compiled code ignores signals, so it returns after this much work: about 20 ms.
+# Compiled code ignores signals, so it returns after this much work: about 40 ms.
 BURST = 2e7
 # Signals reach only the main thread. Others stop when their `worker.cancelled` event is set.
 worker = threading.local()

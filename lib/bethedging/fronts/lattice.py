@@ -15,8 +15,8 @@ from .window import HYBRID, MARGIN, RK4, SPLIT, SPLIT_NOISY, Scheme, advance
 # The window drops densities within this fraction of 1, or below this fraction of the cutoff.
 NEGLIGIBLE = 1e-5
 # Measured costs in units of work: a cell update by each scheme, and a switch of state.
-CELL_COST = {SPLIT: 1.0, SPLIT_NOISY: 12.0, RK4: 2.0, HYBRID: 12.0}
-SWITCH_COST = 20.0
+CELL_COST = {SPLIT: 1.0, SPLIT_NOISY: 10.0, RK4: 1.2, HYBRID: 18.0}
+SWITCH_COST = 15.0
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,15 @@ def choose(problem: Problem, interval: float | None = None) -> Lattice:
     else:
         kind = HYBRID if paper else SPLIT_NOISY
         trials = problem.crowd * dx / (2 * dt)
-        threshold = numerics.theta or min(49 / trials, 0.5)
+        # The hybrid's two halves diffuse differently, which loses individuals wherever the
+        # density is rough at theta. So theta is far above 1/N, though still small.
+        threshold = numerics.theta or min(1000 / problem.crowd, 0.1)
         # A whole step of drift removes 1 - exp(-1/trials) of f (1 - f), near 1/(trials + 1/2).
         trials += 0.0 if paper else 0.5
     full = 1 - max(negligible, 1e-14)
+    if kind == HYBRID:
+        # Milstein steps clipped at 1 never settle there, and the window would grow for ever.
+        full = min(full, 1 - min(5 / trials, 0.05) ** numerics.window)
     return Lattice(dx, dt, Scheme(kind, dt / dx**2, threshold, trials, empty, full))
 
 

@@ -21,10 +21,10 @@ class Numerics:
         refine: Divides dx, and dt with it. 2 at least halves both steps.
         window: Multiplies the margins of the window, behind the front and past the cutoff.
         theta: For the paper's hybrid, the density below which Dornic's step is used. By
-            default, where a density is seven standard deviations of one step's noise.
+            default 1000 / (N √(Dσ)), and at most 0.1.
         v_max: For the paper's schemes, dt = dx / v_max in the model's natural units.
         max_work: The limit on work, in updates of one cell by the fast deterministic
-            scheme. A laptop core does about 1e9 a second.
+            scheme. A laptop core does about 5e8 a second.
         max_memory: The limit on the memory of the lattice and of the results, in bytes.
     """
 
@@ -32,7 +32,7 @@ class Numerics:
     window: float = 1.0
     theta: float | None = None
     v_max: float = 100.0
-    max_work: float = 5e11
+    max_work: float = 3e11
     max_memory: float = 1e9
 
     def __post_init__(self) -> None:
@@ -46,7 +46,7 @@ class Numerics:
     def require(self, limit: str, estimate: float) -> None:
         """Refuse a request whose estimated cost is past ``max_work`` or ``max_memory``."""
         if not estimate <= getattr(self, limit):
-            unit = "cell updates (about 1e9 a second)" if limit == "max_work" else "bytes"
+            unit = "cell updates (about 5e8 a second)" if limit == "max_work" else "bytes"
             raise ValueError(
                 f"This request needs about {estimate:.1e} {unit}, past the limit {limit}="
                 f"{getattr(self, limit):.1e}. Ask for less (a shorter run, faster switching), "
@@ -170,6 +170,16 @@ class Problem:
     def uniform(self) -> bool:
         """Whether the front feels one growth rate only."""
         return self.blurred or float(np.ptp(self.sigma)) <= 1e-12 * self.mean
+
+    @property
+    def caveat(self) -> str:
+        """Why any result for this problem may be off; empty if there is no such reason."""
+        if self.method == "paper" and self.crowd < 1000:
+            return (
+                f"The paper's hybrid underestimates the speed when N sqrt(D σ) is below 1000, and "
+                f'here it is {self.crowd:.3g}. Use method="fast" for small populations.'
+            )
+        return ""
 
     def habitat(self) -> Habitat:
         return Habitat(self.p, self.stays, self.environment.periodic, self.seed)

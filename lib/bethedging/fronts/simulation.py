@@ -1,6 +1,7 @@
 """One run of a front, for a given time."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _html
-from .._checks import Array, positive, shown, whole
+from .._checks import AccuracyWarning, Array, positive, shown, whole
 from ..environments import Environment
 from ..model import Model
 from .front import Front
@@ -102,6 +103,9 @@ def simulate(
     problem.numerics.require("max_work", rough_work(problem, lattice, span) + 2e4 * samples)
     cells = rough_cells(problem, lattice, span) + 2 * math.sqrt(problem.mean) * span / lattice.dx
     problem.numerics.require("max_memory", 8.0 * samples * (3 + profiles * cells))
+
+    if problem.caveat:
+        warnings.warn(problem.caveat, AccuracyWarning, stacklevel=2)
 
     front = Front(problem, lattice, initial)
     marks = np.arange(samples) * round(interval / lattice.dt)

@@ -41,8 +41,8 @@ def step_with_cutoff(f: Array, out: Array, now: float, here: Array, cutoff: floa
         # lets the step share one division with the logistic map.
         level = f[i + REACH - 1] + f[i + REACH + 1]
         drop = abs(f[i + REACH - 1] - f[i + REACH + 1]) + 1e-306
-        whole = max(drop - half * level, drop / 4)  # growth lifts the cell over sooner
-        part = min(max((u * per_cutoff - 1) * level + drop / 2, 0.0), whole)
+        whole = max(drop - half * level, 0.25 * drop)  # growth lifts the cell over sooner
+        part = min(max((u * per_cutoff - 1) * level + 0.5 * drop, 0.0), whole)
         out[i] = min(u + gain * u * (1 - u) * (part / (whole * (1 + gain * u))), 1.0)
 
 

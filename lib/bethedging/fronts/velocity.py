@@ -29,7 +29,7 @@ class Velocity:
         stderr: Its standard error; where nothing is random, the change over the last
             doubling of the run. It leaves out the error of the lattice.
         duration: The time simulated, transient included.
-        problem: Why the precision asked for was not reached; empty if it was.
+        problem: Why the result is less accurate than was asked for; empty if it is not.
     """
 
     velocity: float
@@ -74,18 +74,18 @@ def measure(problem: Problem, rtol: float, effort: float = math.inf) -> Velocity
     if problem.mean == 0:
         return Velocity(0.0, 0.0, 0.0)
     repeats = problem.cutoff is not None and (problem.uniform or problem.environment.periodic)
-    course = Course(problem)
+    course = Course(problem, effort)
     pace, error = _settle(course, rtol) if repeats else _average(course, rtol, effort)
     speed = (1 / pace if course.by_distance else pace) * problem.length_unit / problem.time_unit
-    reached, warning = error / abs(pace), ""
+    reached, warning = error / abs(pace), problem.caveat
     if reached > rtol and effort == math.inf:
-        warning = (
-            f"The speed {speed:.5g} has a relative error of {reached:.1e}, not rtol={rtol:g}, "
+        warning += (
+            f" The speed {speed:.5g} has a relative error of {reached:.1e}, not rtol={rtol:g}, "
             f"which is out of reach within max_work={problem.numerics.max_work:.1e}. Raise rtol, "
             "or the budget with numerics=bh.Numerics(max_work=...)."
         )
     duration = course.front.steps * course.front.lattice.dt * problem.time_unit
-    return Velocity(speed, abs(speed) * reached, duration, warning)
+    return Velocity(speed, abs(speed) * reached, duration, warning.strip())
 
 
 class Course:
@@ -94,14 +94,14 @@ class Course:
     In time, a reading is the position at a mark. In space, it is the time of first passage.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, effort: float) -> None:
         self.problem, lattice = problem, choose(problem)
         self.by_distance = problem.spatial and not problem.uniform
         self.front = Front(problem, tip_only(problem, lattice) if self.by_distance else lattice)
         self._axis = self._readings = np.zeros(1)
         # The tail relaxes like heat in a rod of its own length. Past the cap, the lag of
-        # 3/(2t) that remains is below 1e-4.
-        memory = min(10 + problem.depth**2 / 30, 2000) / problem.mean
+        # 3/(2t) that remains over a whole run is below 1e-4.
+        memory = min(10 + problem.depth**2 / 30, 400) / problem.mean
         if problem.population is not None and not self.by_distance:
             # A noisy front advances partly by rare leaps, and its error is honest only once
             # it has seen many. In space, the scatter of the patches hides them.
@@ -117,12 +117,17 @@ class Course:
             # The shortest run should meet each state that matters about 30 times.
             matters = problem.p > 1e-4 * problem.mean
             rarest = float(np.max((problem.stays / problem.p)[matters]))
-            self.tick = max(self.tick, 1 / problem.switching, 30 * rarest / LEAST_TICKS)
+            ample = max(1 / problem.switching, 30 * rarest / LEAST_TICKS)
+            # Spells far longer than the memory all look alike, so in a hurry a fifth will do.
+            hurry = float(np.clip(self.work(LEAST_TICKS * ample) / effort, 1, 5))
+            self.tick = max(self.tick, ample / hurry)
+
+    def work(self, extent: float) -> float:
+        """The rough cost of covering an extent of the axis."""
+        return rough_work(self.problem, self.front.lattice, extent / self._speed)
 
     def require(self, ticks: float) -> None:
-        duration = ticks * self.tick / self._speed
-        work = rough_work(self.problem, self.front.lattice, duration)
-        self.problem.numerics.require("max_work", work)
+        self.problem.numerics.require("max_work", self.work(ticks * self.tick))
 
     def read(self, marks: Array) -> Array:
         """The readings at increasing marks, all beyond those of earlier calls."""

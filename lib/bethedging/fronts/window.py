@@ -1,5 +1,6 @@
 """The compiled loop: step the cells between the full rear and the empty space ahead."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,16 @@ def _fill_wake(f: Array, full: float, barrier: int) -> None:
     f[:i] = 1.0
 
 
+@partial(jit, reorder=True)
+def _store(out: Array, f: Array, empty: float, weight: float) -> float:
+    mass = 0.0
+    for i in range(len(out)):
+        u = out[i] if out[i] > empty else 0.0
+        f[i + REACH] = u
+        mass += min(u * weight, 1.0)
+    return mass
+
+
 @jit
 def advance(
     f: Array,
@@ -74,18 +85,13 @@ def advance(
 
         if barrier and steps % 64 == 0:
             _fill_wake(out, full, barrier)
+        masses[steps] = start + _store(out, old, empty, weight)
         first, last = 0, n
         while first < n and out[first] >= full:
-            out[first] = 1.0
+            old[first + REACH] = 1.0
             first += 1
         while last > first and out[last - 1] <= empty:
             last -= 1
-            out[last] = 0.0
-        mass = 0.0
-        for i in range(n):
-            old[i + REACH] = out[i]
-            mass += min(out[i] * weight, 1.0)
-        masses[steps] = start + mass
         lo, hi = start + first, start + last
         steps += 1
         cells += n

@@ -19,7 +19,7 @@ from .pool import measure_all
 
 # The work that one point may spend on precision, beyond its shortest run: while searching,
 # and in the final comparison. They keep a search over two phenotypes under half a minute.
-SEARCH_EFFORT, FINAL_EFFORT = 1e9, 6e9
+SEARCH_EFFORT, FINAL_EFFORT = 4e8, 2e9
 
 Speeds = Callable[[Sequence[Array]], Array]
 

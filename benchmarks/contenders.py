@@ -1,0 +1,137 @@
+"""The fast scheme against the paper's and py-pde's, each at its cheapest accurate settings."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+
+import numpy as np
+
+import bethedging as bh
+
+from .timing import report, seconds
+
+BLUE = bh.Model.safe_risky(0.25, 2.0)
+CONSTANT = bh.Model([[1.0]]), [1], bh.Temporal(1.0)
+DURATION, STAY, CUTOFF = 400.0, 20.0, 1e-9
+Solver = Callable[[], np.ndarray]  # returns the positions at 201 even times
+
+
+def ours(kind: type, method: str, **numerics: float) -> Solver:
+    problem = BLUE, 1, kind(1 / STAY, periodic=True), DURATION
+    options = dict(cutoff=CUTOFF, method=method, numerics=bh.Numerics(**numerics), samples=201)
+    return lambda: bh.simulate(*problem, **options).positions
+
+
+def py_pde(kind: type, dx: float, solver: str, number: float) -> Solver:
+    """A fixed domain just long enough, and a compiled stepper that is built only once."""
+    import pde
+
+    cells = round((2.2 * DURATION + 40) / dx)
+    grid = pde.CartesianGrid([(-20, cells * dx - 20)], cells)
+    x = grid.axes_coords[0]
+    if kind is bh.Spatial:
+        rate, constants = "s", {"s": pde.ScalarField(grid, np.where(x % 40 < 20, 0.25, 2.0))}
+    else:
+        rate, constants = f"(0.25 + 1.75 * Heaviside(-sin(pi * t / {STAY})))", {}
+    rhs = f"laplace(f) + {rate} * f * (1 - f) * Heaviside(f - {CUTOFF})"
+    equation = pde.PDE({"f": rhs}, consts=constants)
+    start = pde.ScalarField(grid, np.where(x < 0, 1.0, 0.0))
+    dt = 2 / np.ceil(2 / (number * dx**2))
+    engine = pde.solvers.base.SolverBase.from_name(solver, pde=equation, backend="numba")
+    stepper = engine.make_stepper(start, dt)
+
+    def solve() -> np.ndarray:
+        field, positions = start.copy(), [0.0]
+        for t in np.arange(0, DURATION, 2.0):
+            stepper(field, t, t + 2)
+            positions.append(field.integral - 20)
+        return np.array(positions)
+
+    return solve
+
+
+def speed(kind: type, positions: np.ndarray) -> float:
+    """Over whole periods of the second half of the run."""
+    times = np.linspace(0, DURATION, len(positions))
+    if kind is bh.Temporal:
+        return (positions[-1] - positions[len(times) // 2]) / (DURATION / 2)
+    return 400 / np.diff(np.interp([430, 830], positions, times))[0]
+
+
+@cache
+def converged(kind: type) -> float:
+    return speed(kind, ours(kind, "fast", refine=8)())
+
+
+def cheapest(kind: type, ladder: Iterable[tuple[str, Solver]]) -> tuple[float, str]:
+    """The time and name of the first rung within 0.1%. A ladder runs from coarse to fine."""
+    for name, solve in ladder:
+        error = speed(kind, solve()) / converged(kind) - 1  # this call also compiles
+        if abs(error) <= 1e-3:
+            return seconds(solve), f"{name}, error {error:+.2%}"
+    raise RuntimeError("no setting was accurate enough")
+
+
+def deterministic() -> None:
+    for kind, targets in {bh.Temporal: (1000, 4000), bh.Spatial: (500, 2000)}.items():
+        where = kind.varies_in
+        refines = (0.6, 0.7, 0.8, 0.9, 1)
+        fast, name = cheapest(
+            kind, ((f"refine {r}", ours(kind, "fast", refine=r)) for r in refines)
+        )
+        report(f"In {where}: fast ({name})", f"{fast * 1e3:.2f} ms")
+        tuned = (
+            (f"refine {r}, dt at the limit of stability", ours(kind, "paper", refine=r, v_max=1))
+            for r in (0.4, 0.5, 0.6, 0.7, 0.8, 1)
+        )
+        by_pde = (
+            cheapest(
+                kind,
+                (
+                    (f"{solver}, dx {dx}", py_pde(kind, dx, solver, number))
+                    for dx in (0.2, 0.16, 0.125, 0.1, 0.08)
+                ),
+            )
+            # Euler's error in time cancels part of the error in space at some step sizes.
+            for solver, number in (("runge-kutta", 0.66), ("euler", 0.06))
+        )
+        rivals = [
+            (
+                "the paper's scheme",
+                cheapest(kind, [("its own steps", ours(kind, "paper"))]),
+                targets[0],
+            ),
+            ("RK4 with tuned steps", cheapest(kind, tuned), targets[0]),
+            ("py-pde", min(by_pde), targets[1]),
+        ]
+        for rival, (taken, name), target in rivals:
+            report(f"against {rival} ({name})", f"{taken / fast:,.0f} times", f"{target:,}")
+
+
+def noisy() -> None:
+    """Cost per unit of simulated time at N = 1e4, where the speed is 1.9213."""
+
+    def cost(duration: float, **options: object) -> float:
+        return (
+            seconds(lambda: bh.simulate(*CONSTANT, duration, population=1e4, **options)) / duration
+        )
+
+    fast = cost(1e5)
+    error = bh.front_velocity(*CONSTANT, population=1e4, rtol=2e-4).velocity / 1.9213 - 1
+    report(f"Noise, per unit time: fast (error {error:+.2%})", f"{fast * 1e6:.2f} µs")
+    report(
+        "against the hybrid (its own steps)",
+        f"{cost(300, method='paper') / fast:,.0f} times",
+        "1,000",
+    )
+    for refine in (0.15, 0.2, 0.3, 0.5):
+        tuned = dict(method="paper", numerics=bh.Numerics(refine=refine, v_max=10))
+        result = bh.front_velocity(*CONSTANT, population=1e4, rtol=1e-3, **tuned)
+        if abs(error := result.velocity / 1.9213 - 1) <= 3e-3:
+            name = f"refine {refine}, dt = dx/10, error {error:+.2%}"
+            report(
+                f"against a tuned hybrid ({name})",
+                f"{cost(3000, **tuned) / fast:,.0f} times",
+                "1,000",
+            )
+            return
+    raise RuntimeError("no setting was accurate enough")

@@ -1,0 +1,62 @@
+"""Whether the steps use vector instructions, and their cost beside the machine's limit."""
+
+import re
+import time
+
+import numba
+import numpy as np
+
+import bethedging as bh
+from bethedging.fronts import lattice, runge_kutta, sampling, splitting
+from bethedging.fronts.front import Front
+from bethedging.fronts.problem import Problem
+
+from .timing import report, seconds
+
+# Counted in step_with_cutoff and the pass that stores its result; a fused multiply-add is one.
+OPERATIONS = 39
+
+
+@numba.njit(fastmath={"contract"})
+def _multiply_adds(x: np.ndarray, repeats: int) -> None:
+    """Sixteen multiply-adds per element, in four independent chains."""
+    for _ in range(repeats):
+        for i in range(len(x)):
+            u = x[i]
+            a, b, c, d = u * 0.1 + 0.1, u * 0.2 + 0.1, u * 0.3 + 0.1, u * 0.4 + 0.1
+            a, b, c, d = a * u + 0.1, b * u + 0.1, c * u + 0.1, d * u + 0.1
+            a, b, c, d = a * u + 0.2, b * u + 0.2, c * u + 0.2, d * u + 0.2
+            x[i] = ((a * b + 0.1) * (c * d + 0.1) + 0.1) * 0.9 + 0.1
+
+
+def _nanoseconds_per_cell(cutoff: float | None, population: float | None, method: str) -> float:
+    model = bh.Model.safe_risky(0.25, 2)
+    problem = Problem.of(model, 1, bh.Temporal(0.01), cutoff, population, method, 0, None)
+    front = Front(problem, lattice.choose(problem))
+    costs = []
+    for _ in range(60):
+        work, start = front.work, time.perf_counter()
+        front.advance()
+        costs.append((time.perf_counter() - start) / (front.work - work))
+    return 1e9 * min(costs[10:]) * lattice.CELL_COST[front.lattice.scheme.kind]
+
+
+def measure() -> None:
+    """Needs functions compiled in this process: numba cannot show cached code."""
+    for step in (splitting.step_with_cutoff, sampling.wright_fisher, runge_kutta._stage):
+        code = step.inspect_asm(step.signatures[0])
+        packed = set(re.findall(r"vfn?madd\d+pd.*?%([xyz]mm)|fmla.*?(\.2d)", code))
+        registers = ", ".join(sorted("".join(found) for found in packed))
+        report(f"Vector registers in {step.__name__}", registers or "none")
+    x = np.full(512, 0.5)
+    peak = seconds(lambda: _multiply_adds(x, 10_000)) * 1e9 / (512 * 10_000 * 16)
+    report(f"The limit for a cell's {OPERATIONS} operations", f"{peak * OPERATIONS:.2f} ns")
+    cases = {
+        "cutoff 1e-290": (1e-290, None, "fast"),
+        "cutoff 1e-9": (1e-9, None, "fast"),
+        "N = 1e4": (None, 1e4, "fast"),
+        "RK4": (1e-9, None, "paper"),
+        "the hybrid": (None, 1e4, "paper"),
+    }
+    for name, case in cases.items():
+        report(f"A cell and step, {name}", f"{_nanoseconds_per_cell(*case):.2f} ns")

@@ -1,0 +1,85 @@
+"""Variance reduction, use of cores, growth with duration, and how soon the library responds."""
+
+import _thread
+import contextlib
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+
+import bethedging as bh
+
+from .contenders import BLUE
+from .timing import report, seconds
+
+
+def variance_reduction() -> None:
+    """Both errors are scatters over seeds. The plain one is scaled as 1 / sqrt(duration)."""
+    slow, seeds = bh.Temporal(0.001), range(40)
+    table = bh.sweep(BLUE, [1], slow, cutoff=1e-30, rtol=2e-3, seed=seeds, progress=False)
+    duration, mean = table.duration.mean(), table.velocity.mean()
+    runs = [bh.simulate(BLUE, 1, slow, duration, cutoff=1e-30, seed=seed) for seed in seeds]
+    plain = np.std([run.positions[-1] / duration for run in runs], ddof=1) / mean
+    name = f"Simulated time saved at k = 0.001 (error {table.velocity.std() / mean:.2%})"
+    report(name, f"{(plain / 2e-3) ** 2:,.0f} times", "20")
+
+
+def cores() -> None:
+    def sweep(workers: int) -> None:
+        options = dict(cutoff=1e-30, workers=workers, cache=False, progress=False)
+        bh.sweep(BLUE, np.linspace(0.3, 1, 24), bh.Temporal(0.001), **options)
+
+    # Alternating spreads the machine's drift over both.
+    one, two = np.min([[seconds(lambda n=n: sweep(n), 1e-9) for n in (1, 2)] for _ in range(5)], 0)
+    report("A sweep on two cores against one", f"{one / two:.2f} times", "1.8")
+
+
+def _in_new_process(code: str) -> list[float]:
+    output = subprocess.check_output([sys.executable, "-c", code], text=True)
+    return [float(word) for word in output.split()]
+
+
+def duration() -> None:
+    def run(length: float) -> float:
+        return seconds(lambda: bh.simulate(BLUE, 1, bh.Spatial(0.01), length, cutoff=1e-9), 4)
+
+    report("Ten times the duration: time", f"{run(1e6) / run(1e5):.1f} times", "at most 11")
+    code = """
+import resource, bethedging as bh
+model = bh.Model.safe_risky(0.25, 2)
+result = bh.front_velocity(model, 1, bh.Temporal(0.01), cutoff=1e-9, rtol={})
+print(result.duration, resource.getrusage(0).ru_maxrss / 1024)"""
+    (short, small), (long, large) = (_in_new_process(code.format(r)) for r in (2e-4, 5e-5))
+    name = f"{long / short:.0f} times the duration: peak memory of the process"
+    report(name, f"{small:.0f} MB, then {large:.0f} MB", "within 10%, under 400 MB")
+
+
+def responses() -> None:
+    code = "import time; t = time.time(); import bethedging; print(time.time() - t)"
+    report("import bethedging", f"{min(_in_new_process(code)[0] for _ in range(3)):.2f} s", "1 s")
+
+    def refused() -> None:
+        with contextlib.suppress(ValueError):
+            bh.front_velocity(BLUE, 1, bh.Temporal(1e-12), cutoff=1e-9)
+
+    report("Refusing a rate of 1e-12", f"{seconds(refused, 0.1) * 1e3:.1f} ms", "1 s")
+    threading.Timer(1, _thread.interrupt_main).start()
+    start = time.perf_counter()
+    with contextlib.suppress(KeyboardInterrupt):
+        bh.sweep(BLUE, [0.5, 0.7, 1], bh.Temporal(1e-6), population=1e4, progress=False)
+    report("Stopping a sweep", f"{time.perf_counter() - start - 1:.2f} s", "2 s")
+    exact = seconds(lambda: bh.pde_velocity(BLUE, 1, bh.Spatial(0.1)), 1)
+    report("pde_velocity in a random habitat", f"{exact * 1e3:.0f} ms", "1 s")
+
+    def search(environment: bh.Temporal | bh.Spatial, **tail: float) -> float:
+        options = dict(cache=False, progress=False, **tail)
+        return seconds(lambda: bh.optimal_strategy(BLUE, environment, **options), 1e-9)
+
+    searches = [
+        search(bh.Temporal(0.001), population=100),
+        search(bh.Spatial(1e-4), population=1e4),
+        search(bh.Spatial(1), cutoff=1e-30),
+    ]
+    report("The slowest of three searches for α*", f"{max(searches):.0f} s", "30 s")
