@@ -2,10 +2,10 @@ title: Bet-hedging in expanding populations
 author: the developers of bethedging, after the paper by Villa Martín, Muñoz and Pigolotti (2019)
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: cache
+  execute_notebooks: "off" # bethedging.book.extension runs them, and notices edits to the library
   stderr_output: error
 
 launch_buttons:
@@ -21,7 +21,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   config:
-    nb_execution_raise_on_error: true
+    html_context: {default_mode: auto}
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from ..common import ROOT, wait_until
 
-PATIENCE = 120_000  # milliseconds; only a broken test waits this long
+PATIENCE = 60_000  # milliseconds; only a broken test waits this long
 
 
 @pytest.fixture

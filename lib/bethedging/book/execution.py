@@ -1,16 +1,14 @@
-"""Run the chapters side by side, into the cache that Jupyter Book then reads."""
+"""Run the chapters side by side, and keep their outputs until something they read changes."""
 
 import hashlib
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_cache import get_cache
-from jupyter_cache.base import CacheBundleIn
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from sphinx.errors import ExtensionError
@@ -21,8 +19,8 @@ from .._storage import fingerprint
 logger = logging.getLogger(__name__)
 
 
-def cache_path(root: Path) -> Path:
-    """Jupyter Book keys its cache on the cells alone. This adds all else that a cell may read."""
+def _surroundings(root: Path) -> bytes:
+    """A digest of what a cell may read. Jupyter Book's own cache looks at the cells alone."""
     digest = hashlib.sha256(fingerprint("**/*.py").encode())
     for name in ("numpy", "numba", "scipy", "sympy", "pandas", "matplotlib"):
         digest.update(version(name).encode())
@@ -30,43 +28,47 @@ def cache_path(root: Path) -> Path:
         hidden = any(part.startswith((".", "__")) for part in path.relative_to(root).parts)
         if path.is_file() and path.suffix not in (".ipynb", ".md") and not hidden:
             digest.update(path.read_bytes())
-    return root / "_build" / "executed" / digest.hexdigest()[:16]
+    return digest.digest()
+
+
+def _code_cells(notebook: Any) -> list[Any]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
 def execute(root: Path, paths: list[Path]) -> dict[Path, Any]:
-    """The executed notebooks; those whose code has not changed come from the cache."""
-    cache, done, stale = get_cache(cache_path(root)), {}, {}
-    for path in paths:
-        notebook = nbformat.read(path, as_version=4)
-        try:
-            done[path] = cache.merge_match_into_notebook(notebook)[1]
-        except KeyError:
-            stale[path] = notebook
+    """The notebooks with their outputs. Raises ExtensionError if a cell does."""
+    folder, surroundings = root / "_build" / "executed", _surroundings(root)
+    folder.mkdir(parents=True, exist_ok=True)
     environment = {"BETHEDGING_CACHE": str(root / "_build" / "cache"), **os.environ}
     # Idle BLAS threads spin, and would take a core from the other chapter.
     environment |= {"BETHEDGING_STATIC": "1", "OPENBLAS_NUM_THREADS": "1"}
+    used = set()
 
-    def run(path: Path) -> float:
-        start = time.perf_counter()
-        NotebookClient(stale[path], timeout=3600).execute(cwd=path.parent, env=environment)
-        return time.perf_counter() - start
-
-    failures = []
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
-    try:
-        running = {pool.submit(run, path): path for path in stale}
-        for future in as_completed(running):
-            path = running[future]
+    def run(path: Path) -> Any:
+        notebook = nbformat.read(path, as_version=4)
+        code = repr([path.name, *(cell.source for cell in _code_cells(notebook))]).encode()
+        stored = folder / hashlib.sha256(surroundings + code).hexdigest()[:20]
+        used.add(stored)
+        try:
+            earlier = nbformat.read(stored, as_version=4)
+        except (OSError, ValueError):
+            start = time.perf_counter()
+            client = NotebookClient(notebook, timeout=3600, extra_arguments=["--log-level=ERROR"])
             try:
-                seconds = future.result()
+                client.execute(cwd=path.parent, env=environment)
             except CellExecutionError as error:
-                failures.append(f"{path.name} failed.\n{error}")
-                continue
-            logger.info(f"executed {path.name} in {seconds:.0f} s")
-            bundle = CacheBundleIn(stale[path], str(path), data={"execution_seconds": seconds})
-            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    if failures:
-        raise ExtensionError("\n".join(failures))
-    return {path: (done | stale)[path] for path in paths}
+                raise ExtensionError(f"{path.name} failed.\n{error}") from None
+            nbformat.write(notebook, stored)
+            logger.info(f"executed {path.name} in {time.perf_counter() - start:.0f} s")
+        else:
+            for cell, old in zip(_code_cells(notebook), _code_cells(earlier), strict=True):
+                cell.update(outputs=old.outputs, execution_count=old.execution_count)
+        return notebook
+
+    # Long chapters go first, so that none is left running alone at the end.
+    paths_by_size = sorted(paths, key=lambda path: -path.stat().st_size)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        notebooks = dict(zip(paths_by_size, pool.map(run, paths_by_size), strict=True))
+    for stale in set(folder.iterdir()) - used:
+        stale.unlink()
+    return {path: notebooks[path] for path in paths}

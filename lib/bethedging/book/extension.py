@@ -3,16 +3,16 @@
 import base64
 import hashlib
 import re
-import shutil
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from docutils import nodes
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
-from .execution import cache_path, execute
+from .execution import execute
 
 _IMAGE = re.compile(r"data:image/webp;base64,([A-Za-z0-9+/=]+)")
 
@@ -23,8 +23,16 @@ class Claims(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         from ..display.claims import VERDICTS, card
 
-        self.env.note_reread()
-        claims = vars(self.env)["bethedging_claims"]
+        claims = [
+            (name, notebook.cells[0].source.splitlines()[0].lstrip("# "), record)
+            for name, notebook in vars(self.env.app)["notebooks"].items()
+            for cell in notebook.cells
+            for output in cell.get("outputs", [])
+            if (record := output.get("metadata", {}).get("claim"))
+        ]
+        keys = Counter(record["key"] for _, _, record in claims)
+        if repeated := [key for key, count in keys.items() if count > 1]:
+            raise ExtensionError(f"The claim keys {repeated} are used twice; make each unique.")
         counts = Counter(record["verdict"] for _, _, record in claims)
         summary = "; ".join(f"{verdict}: <b>{counts[verdict]}</b>" for verdict in VERDICTS)
         parts, last = (
@@ -39,29 +47,22 @@ class Claims(SphinxDirective):
         return [nodes.raw("", "".join(parts), format="html")]
 
 
-def _configure(app: Any, config: Any) -> None:
-    current = cache_path(Path(app.srcdir))
-    for old in set(current.parent.glob("*")) - {current}:
-        shutil.rmtree(old, ignore_errors=True)
-    config.nb_execution_cache_path = str(current)
+def _add_static_files(_: Any, config: Any) -> None:
     config.html_static_path.append(str(Path(__file__).with_name("static")))
 
 
-def _execute(app: Any, env: Any, _: list[str]) -> None:
+def _execute(app: Any, env: Any, to_read: list[str]) -> None:
     toc = app.config.external_site_map
-    names = [toc.root.docname, *toc.root.child_files()]
-    paths = {Path(env.doc2path(name)): name for name in names}
-    notebooks = execute(Path(app.srcdir), [path for path in paths if path.suffix == ".ipynb"])
-    env.bethedging_claims = [
-        (paths[path], notebook.cells[0].source.splitlines()[0].lstrip("# "), record)
-        for path, notebook in notebooks.items()
-        for cell in notebook.cells
-        for output in cell.get("outputs", [])
-        if (record := output.get("metadata", {}).get("claim"))
-    ]
-    keys = Counter(record["key"] for _, _, record in env.bethedging_claims)
-    if repeated := [key for key, count in keys.items() if count > 1]:
-        raise ExtensionError(f"The claim keys {repeated} are used twice; make each unique.")
+    names = {Path(env.doc2path(name)): name for name in [toc.root.docname, *toc.root.child_files()]}
+    executed = execute(Path(app.srcdir), [path for path in names if path.suffix == ".ipynb"])
+    app.notebooks = {names[path]: notebook for path, notebook in executed.items()}
+    # Outputs can change though the source has not.
+    to_read[:] = sorted({*to_read, *names.values()})
+
+
+def _supply_outputs(app: Any, name: str, source: list[str]) -> None:
+    if name in app.notebooks:
+        source[0] = nbformat.writes(app.notebooks[name])
 
 
 def _extract_images(app: Any, page: str, _: str, context: dict[str, Any], __: Any) -> None:
@@ -79,11 +80,27 @@ def _extract_images(app: Any, page: str, _: str, context: dict[str, Any], __: An
         context["body"] = _IMAGE.sub(save, context["body"])
 
 
+def _drop_thebe(app: Any, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Jupyter Book adds Thebe's loader twice, which is an error, and Thebe needs the network."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
+
+
+def _lighten_icons(app: Any, error: Exception | None) -> None:
+    """The theme ships its icons both as fonts and as 1.5 MB of script. The fonts are enough."""
+    script = Path(app.outdir) / "_static/scripts/fontawesome.js"
+    if script.exists():
+        script.write_text("")
+
+
 def setup(app: Any) -> dict[str, Any]:
     app.add_directive("claims", Claims)
     app.add_js_file("explorer.js", loading_method="defer")
     app.add_css_file("bethedging.css")
-    app.connect("config-inited", _configure)
+    app.connect("config-inited", _add_static_files)
     app.connect("env-before-read-docs", _execute)
+    app.connect("source-read", _supply_outputs)
     app.connect("html-page-context", _extract_images)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _lighten_icons)
     return {"parallel_read_safe": False}

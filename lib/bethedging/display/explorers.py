@@ -112,7 +112,7 @@ class Explorer:
         import ipywidgets as widgets
 
         width = f"{100 * self._first.figure.get_figwidth():.0f}px"
-        picture = widgets.Image(value=self._first.image, format="webp", tooltip=self.alt)
+        picture = widgets.Image(value=self._first.image, format="webp")
         picture.layout = widgets.Layout(width=width, max_width="100%", object_fit="contain")
         readout = widgets.HTML(_html.plain(self._first.text))
         controls: list[Any] = []
