@@ -6,7 +6,6 @@ exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: "off" # bethedging.book.extension runs them, and notices edits to the library
-  stderr_output: error
 
 launch_buttons:
   binderhub_url: ""
@@ -22,6 +21,7 @@ sphinx:
     - sphinx.ext.napoleon
   config:
     html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []}
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

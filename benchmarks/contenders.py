@@ -74,7 +74,7 @@ def cheapest(kind: type, ladder: Iterable[tuple[str, Solver]]) -> tuple[float, s
 def deterministic() -> None:
     for kind, targets in {bh.Temporal: (1000, 4000), bh.Spatial: (500, 2000)}.items():
         where = kind.varies_in
-        refines = (0.6, 0.7, 0.8, 0.9, 1)
+        refines = (0.4, 0.5, 0.6, 0.7, 0.85, 1)
         fast, name = cheapest(
             kind, ((f"refine {r}", ours(kind, "fast", refine=r)) for r in refines)
         )

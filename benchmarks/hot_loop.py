@@ -50,7 +50,10 @@ def measure() -> None:
         report(f"Vector registers in {step.__name__}", registers or "none")
     x = np.full(512, 0.5)
     peak = seconds(lambda: _multiply_adds(x, 10_000)) * 1e9 / (512 * 10_000 * 16)
-    report(f"The limit for a cell's {OPERATIONS} operations", f"{peak * OPERATIONS:.2f} ns")
+    report(
+        f"A cell's {OPERATIONS} operations at the peak rate of multiply-adds",
+        f"{peak * OPERATIONS:.2f} ns",
+    )
     cases = {
         "cutoff 1e-290": (1e-290, None, "fast"),
         "cutoff 1e-9": (1e-9, None, "fast"),

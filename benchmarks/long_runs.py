@@ -46,11 +46,14 @@ def duration() -> None:
         return seconds(lambda: bh.simulate(BLUE, 1, bh.Spatial(0.01), length, cutoff=1e-9), 4)
 
     report("Ten times the duration: time", f"{run(1e6) / run(1e5):.1f} times", "at most 11")
+    if sys.platform != "linux":  # elsewhere a new process has no peak of its own to read
+        return
     code = """
-import resource, bethedging as bh
+import re, bethedging as bh
 model = bh.Model.safe_risky(0.25, 2)
 result = bh.front_velocity(model, 1, bh.Temporal(0.01), cutoff=1e-9, rtol={})
-print(result.duration, resource.getrusage(0).ru_maxrss / 1024)"""
+peak = int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])
+print(result.duration, peak / 1024)"""
     (short, small), (long, large) = (_in_new_process(code.format(r)) for r in (2e-4, 5e-5))
     name = f"{long / short:.0f} times the duration: peak memory of the process"
     report(name, f"{small:.0f} MB, then {large:.0f} MB", "within 10%, under 400 MB")

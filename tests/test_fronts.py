@@ -53,7 +53,7 @@ def test_the_ablowitz_zeppetella_wave(method):
 
     model, fine = (
         bh.Model([[sigma]], diffusion=diffusion),
-        bh.Numerics(refine=1 + (method == "fast")),
+        bh.Numerics(refine=4 if method == "fast" else 1),
     )
     options = dict(cutoff=1e-60, initial=wave, profiles=True, method=method, numerics=fine)
     run = bh.simulate(model, [1], bh.Spatial(1), 10, **options)

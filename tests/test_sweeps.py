@@ -12,7 +12,7 @@ from jupyter_client.manager import start_new_kernel
 
 import bethedging as bh
 
-from .common import BLUE, ROOT, wait_until
+from .common import BLUE, ROOT, python, wait_until
 
 
 def table(**options):
@@ -67,6 +67,15 @@ def test_damaged_entries_are_recomputed(expected, tmp_path):
     altered.write_text(altered.read_text().replace("[", "[1"))
     swapped.write_text(other.read_text())
     assert table(cache=tmp_path).equals(expected)
+
+
+def test_damaged_compiled_code_is_compiled_again(tmp_path):
+    code = "from bethedging.fronts.sampling import few_survivors as f; print(f(0.1, 20.0, 0.5))"
+    assert python("-c", code, BETHEDGING_CACHE=tmp_path).stdout == "0.1\n"  # the median
+    for pattern in ("*.nbc", "*.nbi"):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(b"damaged")
+        assert python("-c", code, BETHEDGING_CACHE=tmp_path).stdout == "0.1\n"
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,8 @@ def non_negative(name: str, value: Any) -> float:
         fix = "it is text, so give a number instead"
         if "," in value:
             fix += " (for decimal commas, read the file with pandas.read_csv(..., decimal=','))"
+        elif value[:1].isalpha():
+            fix += " (if this column holds labels, read the file with index_col=0)"
     elif not is_number(value) or math.isnan(value):
         fix = "the value is missing or not a number, so fill in a number, 0 or more"
     elif not 0 <= value < math.inf:

@@ -36,7 +36,7 @@ def _code_cells(notebook: Any) -> list[Any]:
 
 
 def execute(root: Path, paths: list[Path]) -> dict[Path, Any]:
-    """The notebooks with their outputs. Raises ExtensionError if a cell does."""
+    """The notebooks with their outputs. A cell that raises or warns is an ExtensionError."""
     folder, surroundings = root / "_build" / "executed", _surroundings(root)
     folder.mkdir(parents=True, exist_ok=True)
     environment = {"BETHEDGING_CACHE": str(root / "_build" / "cache"), **os.environ}
@@ -58,6 +58,9 @@ def execute(root: Path, paths: list[Path]) -> dict[Path, Any]:
                 client.execute(cwd=path.parent, env=environment)
             except CellExecutionError as error:
                 raise ExtensionError(f"{path.name} failed.\n{error}") from None
+            outputs = [output for cell in _code_cells(notebook) for output in cell.outputs]
+            if noise := "".join(o.text for o in outputs if o.get("name") == "stderr"):
+                raise ExtensionError(f"{path.name} wrote to stderr.\n{noise}")
             nbformat.write(notebook, stored)
             logger.info(f"executed {path.name} in {time.perf_counter() - start:.0f} s")
         else:

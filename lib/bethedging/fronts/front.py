@@ -1,20 +1,17 @@
 """A front in motion: feeds the compiled loop its environment, and keeps it in its buffer."""
 
-import threading
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 
 import numpy as np
 
 from .._checks import Array
-from .lattice import CELL_COST, NEGLIGIBLE, Lattice
+from .interrupts import checkpoint
+from .lattice import CELL_COST, NEGLIGIBLE, SWITCH_COST, Lattice
 from .problem import Problem
 from .window import MARGIN, advance
 
 # Compiled code ignores signals, so it returns after this much work: about 40 ms.
 BURST = 2e7
-# Signals reach only the main thread. Others stop when their `worker.cancelled` event is set.
-worker = threading.local()
 
 
 class Front:
@@ -32,7 +29,7 @@ class Front:
         self._habitat = problem.habitat()
         self._read = 0  # how many steps or cells of the habitat have been read
         self._in_time = self._in_space = np.empty(0)
-        self._slack = 1024  # doubles, so short runs are light and long ones seldom stop
+        self._slack = 512  # doubles, so short runs are light and long ones seldom stop
         self._origin, self._f = self._sample(initial) if initial else (0, np.empty(0))
         self._lo, self._hi = 0, len(self._f)
         self.position = (self._origin + float(self._f.sum())) * lattice.dx
@@ -40,8 +37,7 @@ class Front:
 
     def advance(self, most: int = 2**62) -> Array:
         """Take one burst of at most `most` steps, and return the position after each."""
-        if hasattr(worker, "cancelled") and worker.cancelled.is_set():
-            raise CancelledError
+        checkpoint()
         if not MARGIN <= self._lo <= self._hi <= len(self._f) - MARGIN:
             self._recentre()
         if not len(self._in_time):
@@ -81,8 +77,9 @@ class Front:
         if problem.uniform:
             return lattice.growth(np.full(count, problem.mean))
         step = lattice.dx if problem.spatial else lattice.dt
-        shares, _ = self._habitat.read(np.arange(first + 1.0, self._read + 1.0) * step)
-        return lattice.growth(np.einsum("ij,j->i", shares, problem.sigma))
+        shares, switches = self._habitat.read(np.arange(first + 1.0, self._read + 1.0) * step)
+        self.work += SWITCH_COST * float(switches.sum())
+        return lattice.growth(shares @ problem.sigma)
 
     def _recentre(self) -> None:
         first, densities = self.window()

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._checks import Array
 from ._jit import jit
+from .interrupts import checkpoint
 
 
 class Habitat:
@@ -23,6 +24,7 @@ class Habitat:
         shares, switches = np.zeros((len(edges), len(self._law[0]))), np.zeros(len(edges))
         done = 0
         while done < len(edges):  # returning now and then lets an interrupt through
+            checkpoint()
             done = _walk(edges, done, *self._law, self._cursor, self._rng, shares, switches)
         return shares, switches
 

@@ -174,10 +174,11 @@ class Problem:
     @property
     def caveat(self) -> str:
         """Why any result for this problem may be off; empty if there is no such reason."""
-        if self.method == "paper" and self.crowd < 1000:
+        crowd = self.crowd * math.sqrt(self.sigma.max()) if self.population else math.inf
+        if self.method == "paper" and crowd < 1000:
             return (
                 f"The paper's hybrid underestimates the speed when N sqrt(D σ) is below 1000, and "
-                f'here it is {self.crowd:.3g}. Use method="fast" for small populations.'
+                f'here it is {crowd:.3g}. Use method="fast" for small populations.'
             )
         return ""
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -97,7 +98,7 @@ class Course:
     def __init__(self, problem: Problem, effort: float) -> None:
         self.problem, lattice = problem, choose(problem)
         self.by_distance = problem.spatial and not problem.uniform
-        self.front = Front(problem, tip_only(problem, lattice) if self.by_distance else lattice)
+        self._lattice = tip_only(problem, lattice) if self.by_distance else lattice
         self._axis = self._readings = np.zeros(1)
         # The tail relaxes like heat in a rod of its own length. Past the cap, the lag of
         # 3/(2t) that remains over a whole run is below 1e-4.
@@ -122,9 +123,14 @@ class Course:
             hurry = float(np.clip(self.work(LEAST_TICKS * ample) / effort, 1, 5))
             self.tick = max(self.tick, ample / hurry)
 
+    @cached_property
+    def front(self) -> Front:
+        """Made on first use, so that a refusal need not wait for the compiler."""
+        return Front(self.problem, self._lattice)
+
     def work(self, extent: float) -> float:
         """The rough cost of covering an extent of the axis."""
-        return rough_work(self.problem, self.front.lattice, extent / self._speed)
+        return rough_work(self.problem, self._lattice, extent / self._speed)
 
     def require(self, ticks: float) -> None:
         self.problem.numerics.require("max_work", self.work(ticks * self.tick))

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._checks import shown, whole
-from ..fronts.front import worker
+from ..fronts.interrupts import obey
 from ..fronts.problem import Problem
 from ..fronts.velocity import Velocity, measure
 from .cache import Cache
@@ -65,7 +65,8 @@ def _executor(workers: Any) -> Iterator[Executor]:
     cancelled = threading.Event()
     with ThreadPoolExecutor(
         whole("workers", workers, 1),
-        initializer=lambda: setattr(worker, "cancelled", cancelled),
+        initializer=obey,
+        initargs=(cancelled,),
     ) as threads:
         try:
             yield threads
