@@ -29,5 +29,6 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     default_role: literal
     add_module_names: false

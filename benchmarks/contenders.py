@@ -15,8 +15,8 @@ DURATION, STAY, CUTOFF = 400.0, 20.0, 1e-9
 Solver = Callable[[], np.ndarray]  # returns the positions at 201 even times
 
 
-def ours(kind: type, method: str, **numerics: float) -> Solver:
-    problem = BLUE, 1, kind(1 / STAY, periodic=True), DURATION
+def ours(kind: type, method: str, duration: float = DURATION, **numerics: float) -> Solver:
+    problem = BLUE, 1, kind(1 / STAY, periodic=True), duration
     options = dict(cutoff=CUTOFF, method=method, numerics=bh.Numerics(**numerics), samples=201)
     return lambda: bh.simulate(*problem, **options).positions
 
@@ -74,11 +74,12 @@ def cheapest(kind: type, ladder: Iterable[tuple[str, Solver]]) -> tuple[float, s
 def deterministic() -> None:
     for kind, targets in {bh.Temporal: (1000, 4000), bh.Spatial: (500, 2000)}.items():
         where = kind.varies_in
-        refines = (0.4, 0.5, 0.6, 0.7, 0.85, 1)
-        fast, name = cheapest(
-            kind, ((f"refine {r}", ours(kind, "fast", refine=r)) for r in refines)
-        )
+        refines = {f"refine {r}": r for r in (0.4, 0.5, 0.6, 0.7, 0.85, 1)}
+        fast, name = cheapest(kind, ((n, ours(kind, "fast", refine=r)) for n, r in refines.items()))
         report(f"In {where}: fast ({name})", f"{fast * 1e3:.2f} ms")
+        refine = refines[name.partition(",")[0]]
+        stepping = seconds(ours(kind, "fast", 100 * DURATION, refine=refine)) / 100
+        report("of which stepping (from a run 100 times as long)", f"{stepping / fast:.0%}")
         tuned = (
             (f"refine {r}, dt at the limit of stability", ours(kind, "paper", refine=r, v_max=1))
             for r in (0.4, 0.5, 0.6, 0.7, 0.8, 1)

@@ -109,5 +109,6 @@ def test_the_wheel_works_alone_and_with_nowhere_to_write(tmp_path):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_hold_no_outputs_and_no_directives(path):
     for cell in nbformat.read(path, 4).cells:
-        assert not cell.get("outputs"), "clear the outputs before committing"
+        if os.environ.get("CI"):  # a reader's own copy gets outputs from JupyterLab
+            assert not cell.get("outputs"), "clear the outputs before committing"
         assert cell.cell_type == "code" or not any(mark in cell.source for mark in ("```{", "}`"))

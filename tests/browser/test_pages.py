@@ -1,11 +1,14 @@
 """Every built page, opened from file:// with the network off."""
 
+import io
 import re
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from bethedging.book.cli import build
@@ -132,11 +135,6 @@ def test_without_javascript_the_default_picture_shows(visit):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_figures_and_text_are_legible_in_both_themes(visit, theme):
-    import io
-
-    import numpy as np
-    from PIL import Image
-
     page = visit("book/space.html", color_scheme=theme)
     page.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
     for part in (".bh-figure img", "figcaption", ".bh-claim", ".bh-control", ".bh-explorer p"):

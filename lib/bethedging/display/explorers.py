@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .. import _html
 from .._checks import is_number, shown, whole
 from ..model import is_sequence
-from .figures import data_uri, encode, image_tag
+from .figures import data_uri, encode, image_tag, short
 
 MOST_FRAMES = 150
 FRAME_MILLISECONDS = 200
@@ -49,7 +49,7 @@ class Slider:
             )
         self.label, self.every, self.play = label, whole("every", every, 1), play
         self.values = [value.item() if hasattr(value, "item") else value for value in listed]
-        self.texts = [f"{v:.3g}" if isinstance(v, float) else str(v) for v in self.values]
+        self.texts = [short(value, 3) for value in self.values]
         if is_number(start) and all(map(is_number, listed)) and min(listed) <= start <= max(listed):
             start = min(self.values, key=lambda value: abs(value - start))
         if start is not None and start not in self.values:
@@ -125,10 +125,8 @@ class Explorer:
                     picture.value, text, _ = self._render(control.index for control in controls)
                     picture.layout.visibility = "visible"
                 except Exception as error:
-                    picture.layout.visibility, text = (
-                        "hidden",
-                        f"{type(error).__name__}: {error}",
-                    )
+                    picture.layout.visibility = "hidden"
+                    text = f"{type(error).__name__}: {error}"
             readout.value = _html.plain(" ".join([text, *(str(w.message) for w in caught)]))
 
         for slider in self.sliders.values():

@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import re
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -57,6 +58,13 @@ def plain_label(label: object) -> str:
     return "\u200b" + text if text.startswith("_") else text
 
 
+def short(value: Any, digits: int) -> str:
+    """A float to that many digits, as 1e5 and not 1e+05; anything else as it prints."""
+    if not isinstance(value, float):
+        return str(value)
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.{digits}g}")
+
+
 def show(caption: str, alt: str) -> None:
     """Display the current figure with a caption and a description for screen readers."""
     figure = plt.gcf()
@@ -81,10 +89,7 @@ def show_math(*parts: Any) -> None:
 
 def show_table(table: Any, digits: int = 4) -> None:
     """Display a DataFrame with its labels as plain text."""
-    rows = [
-        [f"{cell:.{digits}g}" if isinstance(cell, float) else cell for cell in row]
-        for row in table.itertuples(name=None)
-    ]
+    rows = [[short(cell, digits) for cell in row] for row in table.itertuples(name=None)]
     display(HTML(_html.table(rows, [table.index.name or "", *table.columns])))
 
 

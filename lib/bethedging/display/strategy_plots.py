@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 from .._checks import Array, one_of
 from ..model import Model
 from ..theory.limits import EXPONENTS, Optimum, limit_optimum, power_mean
-from .figures import COLORS, plain_label
+from .figures import COLORS, plain_label, short
 
 _LIMITS = {
     "fast": ("fast limit", "-"),
@@ -57,9 +57,8 @@ def plot_speeds(ax: Axes, table: Any, by: str = "rate", name: str = "k") -> None
     styles = zip(itertools.cycle(COLORS), itertools.cycle(_MARKERS))
     for (value, rows), (color, marker) in zip(table.groupby(by), styles, strict=False):
         style: dict[str, Any] = {"color": color, "marker": marker, "linewidth": 0.9}
-        ax.errorbar(
-            rows.alpha, rows.velocity, 2 * rows.stderr, label=f"{name} = {value:g}", **style
-        )
+        label = f"{name} = {short(value, 3)}"
+        ax.errorbar(rows.alpha, rows.velocity, 2 * rows.stderr, label=label, **style)
     _label_speed_axes(ax)
 
 

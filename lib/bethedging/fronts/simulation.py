@@ -98,9 +98,7 @@ def simulate(
     problem = replace(problem, slowest_clock=20 / duration)
     span = duration / problem.time_unit
     interval = span / (samples - 1)
-    lattice = choose(
-        problem, min(interval, 1e100)
-    )  # past that it is refused, but must not overflow
+    lattice = choose(problem, min(interval, 1e100))  # capped, to be refused and not overflow
     problem.numerics.require("max_work", rough_work(problem, lattice, span) + 2e4 * samples)
     cells = rough_cells(problem, lattice, span) + 2 * math.sqrt(problem.mean) * span / lattice.dx
     problem.numerics.require("max_memory", 8.0 * samples * (3 + profiles * cells))

@@ -62,12 +62,8 @@ def _executor(workers: Any) -> Iterator[Executor]:
         workers = len(affinity(0)) if affinity else os.cpu_count() or 1
     elif hasattr(workers, "get_executor"):
         raise ValueError(f"workers is {shown(workers)}; pass client.get_executor() instead.")
-    cancelled = threading.Event()
-    with ThreadPoolExecutor(
-        whole("workers", workers, 1),
-        initializer=obey,
-        initargs=(cancelled,),
-    ) as threads:
+    count, cancelled = whole("workers", workers, 1), threading.Event()
+    with ThreadPoolExecutor(count, initializer=obey, initargs=(cancelled,)) as threads:
         try:
             yield threads
         finally:
