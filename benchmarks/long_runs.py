@@ -31,9 +31,11 @@ def cores() -> None:
         options = dict(cutoff=1e-30, workers=workers, cache=False, progress=False)
         bh.sweep(BLUE, np.linspace(0.3, 1, 24), bh.Temporal(0.001), **options)
 
-    # Alternating spreads the machine's drift over both.
-    one, two = np.min([[seconds(lambda n=n: sweep(n), 1e-9) for n in (1, 2)] for _ in range(5)], 0)
-    report("A sweep on two cores against one", f"{one / two:.2f} times", "1.8")
+    # The machine's speed drifts, so each ratio comes from two neighbouring runs.
+    one, two = np.array([[seconds(lambda n=n: sweep(n), 1e-9) for n in (1, 2)] for _ in range(9)]).T
+    low, median, high = np.percentile(one / two, [0, 50, 100])
+    name = f"A sweep on two cores against one (nine pairs, from {low:.2f} to {high:.2f})"
+    report(name, f"{median:.2f} times", "1.8")
 
 
 def _in_new_process(code: str) -> list[float]:

@@ -35,6 +35,19 @@ def _code_cells(notebook: Any) -> list[Any]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+def _run_cells(notebook: Any, path: Path, environment: dict[str, str]) -> None:
+    start = time.perf_counter()
+    client = NotebookClient(notebook, timeout=3600, extra_arguments=["--log-level=ERROR"])
+    try:
+        client.execute(cwd=path.parent, env=environment)
+    except CellExecutionError as error:
+        raise ExtensionError(f"{path.name} failed.\n{error}") from None
+    outputs = [output for cell in _code_cells(notebook) for output in cell.outputs]
+    if noise := "".join(o.text for o in outputs if o.get("name") == "stderr"):
+        raise ExtensionError(f"{path.name} wrote to stderr.\n{noise}")
+    logger.info(f"executed {path.name} in {time.perf_counter() - start:.0f} s")
+
+
 def execute(root: Path, paths: list[Path]) -> dict[Path, Any]:
     """The notebooks with their outputs. A cell that raises or warns is an ExtensionError."""
     folder, surroundings = root / "_build" / "executed", _surroundings(root)
@@ -52,17 +65,8 @@ def execute(root: Path, paths: list[Path]) -> dict[Path, Any]:
         try:
             earlier = nbformat.read(stored, as_version=4)
         except (OSError, ValueError):
-            start = time.perf_counter()
-            client = NotebookClient(notebook, timeout=3600, extra_arguments=["--log-level=ERROR"])
-            try:
-                client.execute(cwd=path.parent, env=environment)
-            except CellExecutionError as error:
-                raise ExtensionError(f"{path.name} failed.\n{error}") from None
-            outputs = [output for cell in _code_cells(notebook) for output in cell.outputs]
-            if noise := "".join(o.text for o in outputs if o.get("name") == "stderr"):
-                raise ExtensionError(f"{path.name} wrote to stderr.\n{noise}")
+            _run_cells(notebook, path, environment)
             nbformat.write(notebook, stored)
-            logger.info(f"executed {path.name} in {time.perf_counter() - start:.0f} s")
         else:
             for cell, old in zip(_code_cells(notebook), _code_cells(earlier), strict=True):
                 cell.update(outputs=old.outputs, execution_count=old.execution_count)
