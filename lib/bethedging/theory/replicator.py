@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Array, one_of, positive, shown, whole
 from ..model import Model, require_model
-from .limits import EXPONENTS, advantages, power_mean
+from .limits import EXPONENTS, advantages
 
 
 def replicator(
@@ -33,12 +33,12 @@ def replicator(
 
     # Logarithms keep the shares positive however far they fall.
     def flow(_: float, logs: Array) -> Array:
-        shares = softmax(logs)
-        speed = np.sqrt(power_mean(growth @ shares, p, exponent))
+        shares = np.exp(logs - np.logaddexp.reduce(logs))  # softmax is slow on a few numbers
+        speed = (p @ (growth @ shares) ** exponent) ** (0.5 / exponent)
         return speed / 2 * advantages(growth, p, shares, exponent)
 
     solution = solve_ivp(
-        flow, times[[0, -1]], np.log(start[present]), "LSODA", times, rtol=1e-9, atol=1e-9
+        flow, times[[0, -1]], np.log(start[present]), "LSODA", times, rtol=1e-8, atol=1e-8
     )
     if not solution.success:
         raise RuntimeError(f"The replicator equations were not solved: {solution.message}")
