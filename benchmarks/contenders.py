@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -71,13 +72,21 @@ def cheapest(kind: type, ladder: Iterable[tuple[str, Solver]]) -> tuple[float, s
     raise RuntimeError("no setting was accurate enough")
 
 
+def safe_refine(kind: type) -> float:
+    """Our coarsest rung with no failure on a finer one, so that luck cannot flatter us."""
+
+    def accurate(refine: float) -> bool:
+        return abs(speed(kind, ours(kind, "fast", refine=refine)()) / converged(kind) - 1) <= 1e-3
+
+    return min(takewhile(accurate, (1, 0.85, 0.7, 0.6, 0.5, 0.4)))
+
+
 def deterministic() -> None:
     for kind, targets in {bh.Temporal: (1000, 4000), bh.Spatial: (500, 2000)}.items():
         where = kind.varies_in
-        refines = {f"refine {r}": r for r in (0.4, 0.5, 0.6, 0.7, 0.85, 1)}
-        fast, name = cheapest(kind, ((n, ours(kind, "fast", refine=r)) for n, r in refines.items()))
+        refine = safe_refine(kind)
+        fast, name = cheapest(kind, [(f"refine {refine}", ours(kind, "fast", refine=refine))])
         report(f"In {where}: fast ({name})", f"{fast * 1e3:.2f} ms")
-        refine = refines[name.partition(",")[0]]
         stepping = seconds(ours(kind, "fast", 100 * DURATION, refine=refine)) / 100
         report("of which stepping (from a run 100 times as long)", f"{stepping / fast:.0%}")
         tuned = (

@@ -12,7 +12,7 @@ import numpy as np
 import bethedging as bh
 
 from .contenders import BLUE
-from .timing import report, seconds
+from .timing import paired, report, seconds
 
 
 def variance_reduction() -> None:
@@ -31,11 +31,8 @@ def cores() -> None:
         options = dict(cutoff=1e-30, workers=workers, cache=False, progress=False)
         bh.sweep(BLUE, np.linspace(0.3, 1, 24), bh.Temporal(0.001), **options)
 
-    # The machine's speed drifts, so each ratio comes from two neighbouring runs.
-    one, two = np.array([[seconds(lambda n=n: sweep(n), 1e-9) for n in (1, 2)] for _ in range(9)]).T
-    low, median, high = np.percentile(one / two, [0, 50, 100])
-    name = f"A sweep on two cores against one (nine pairs, from {low:.2f} to {high:.2f})"
-    report(name, f"{median:.2f} times", "1.8")
+    figure = paired(lambda: sweep(1), lambda: sweep(2))
+    report("A sweep on two cores against one", figure, "1.8")
 
 
 def _in_new_process(code: str) -> list[float]:
@@ -44,10 +41,12 @@ def _in_new_process(code: str) -> list[float]:
 
 
 def duration() -> None:
-    def run(length: float) -> float:
-        return seconds(lambda: bh.simulate(BLUE, 1, bh.Spatial(0.01), length, cutoff=1e-9), 4)
+    def run(length: float, seed: int = 0) -> None:
+        bh.simulate(BLUE, 1, bh.Spatial(0.01), length, cutoff=1e-9, seed=seed)
 
-    report("Ten times the duration: time", f"{run(1e6) / run(1e5):.1f} times", "at most 11")
+    # Ten short runs last as long as the long one, so both meet the same drift.
+    figure = paired(lambda: run(1e6), lambda: [run(1e5, seed) for seed in range(10)], scale=10)
+    report("Ten times the duration: time", figure, "at most 11")
     if sys.platform != "linux":  # elsewhere a new process has no peak of its own to read
         return
     code = """
