@@ -19,6 +19,7 @@ class AccuracyWarning(UserWarning):
 def shown(value: Any) -> str:
     """A short repr, without numpy's type names."""
     text = repr(value.tolist() if isinstance(value, np.generic | np.ndarray) else value)
+    text = " ".join(map(str.strip, text.splitlines()))  # a table's repr has several lines
     return text if len(text) <= 80 else text[:77] + "..."
 
 

@@ -94,6 +94,8 @@ def is_sequence(value: Any) -> bool:
 
 def _read_table(growth: Any) -> tuple[Array, Labels, Labels]:
     labelled = hasattr(growth, "columns")
+    if labelled:
+        _require_split(growth)
     rows = growth.to_numpy(dtype=object) if labelled else growth
     rows = list(rows) if is_sequence(rows) else []
     rows = [list(row) if is_sequence(row) else [] for row in rows]
@@ -123,6 +125,17 @@ def _read_table(growth: Any) -> tuple[Array, Labels, Labels]:
             non_negative(name, value)
     rates = np.array([non_negative(name, value) for name, value in cells])
     return rates.reshape(len(rows), -1), environments, phenotypes
+
+
+def _require_split(frame: Any) -> None:
+    """Catch a file read with the wrong separator, whose decimal commas can pass for a column."""
+    labels = [str(label) for label in (*frame.index, *frame.columns)]
+    for separator in ";\t":
+        if len(frame) and len(frame.columns) <= 1 and all(separator in text for text in labels):
+            raise ValueError(
+                f"growth has the row label {shown(labels[0])}, so its file was not split into "
+                f"columns; read it with pandas.read_csv(..., sep={separator!r})."
+            )
 
 
 def _reads_as_number(text: str) -> bool:
