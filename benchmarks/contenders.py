@@ -13,6 +13,7 @@ from .timing import report, seconds
 BLUE = bh.Model.safe_risky(0.25, 2.0)
 CONSTANT = bh.Model([[1.0]]), [1], bh.Temporal(1.0)
 DURATION, STAY, CUTOFF = 400.0, 20.0, 1e-9
+TOLERANCE = 1e-3
 Solver = Callable[[], np.ndarray]  # returns the positions at 201 even times
 
 
@@ -63,11 +64,15 @@ def converged(kind: type) -> float:
     return speed(kind, ours(kind, "fast", refine=8)())
 
 
+def speed_error(kind: type, solve: Solver) -> float:
+    return speed(kind, solve()) / converged(kind) - 1
+
+
 def cheapest(kind: type, ladder: Iterable[tuple[str, Solver]]) -> tuple[float, str]:
     """The time and name of the first rung within 0.1%. A ladder runs from coarse to fine."""
     for name, solve in ladder:
-        error = speed(kind, solve()) / converged(kind) - 1  # this call also compiles
-        if abs(error) <= 1e-3:
+        error = speed_error(kind, solve)  # this call also compiles
+        if abs(error) <= TOLERANCE:
             return seconds(solve), f"{name}, error {error:+.2%}"
     raise RuntimeError("no setting was accurate enough")
 
@@ -76,7 +81,7 @@ def safe_refine(kind: type) -> float:
     """Our coarsest rung with no failure on a finer one, so that luck cannot flatter us."""
 
     def accurate(refine: float) -> bool:
-        return abs(speed(kind, ours(kind, "fast", refine=refine)()) / converged(kind) - 1) <= 1e-3
+        return abs(speed_error(kind, ours(kind, "fast", refine=refine))) <= TOLERANCE
 
     return min(takewhile(accurate, (1, 0.85, 0.7, 0.6, 0.5, 0.4)))
 

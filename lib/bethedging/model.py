@@ -129,9 +129,11 @@ def _read_table(growth: Any) -> tuple[Array, Labels, Labels]:
 
 def _require_split(frame: Any) -> None:
     """Catch a file read with the wrong separator, whose decimal commas can pass for a column."""
+    if len(frame) == 0 or len(frame.columns) > 1:
+        return
     labels = [str(label) for label in (*frame.index, *frame.columns)]
     for separator in ";\t":
-        if len(frame) and len(frame.columns) <= 1 and all(separator in text for text in labels):
+        if all(separator in text for text in labels):
             raise ValueError(
                 f"growth has the row label {shown(labels[0])}, so its file was not split into "
                 f"columns; read it with pandas.read_csv(..., sep={separator!r})."

@@ -33,7 +33,8 @@ def replicator(
 
     # Logarithms keep the shares positive however far they fall.
     def flow(_: float, logs: Array) -> Array:
-        shares = np.exp(logs - np.logaddexp.reduce(logs))  # softmax is slow on a few numbers
+        # softmax and power_mean, inlined: their guards are slow on a few numbers.
+        shares = np.exp(logs - np.logaddexp.reduce(logs))
         speed = (p @ (growth @ shares) ** exponent) ** (0.5 / exponent)
         return speed / 2 * advantages(growth, p, shares, exponent)
 
