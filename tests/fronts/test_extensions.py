@@ -191,6 +191,15 @@ def test_pushed_fronts_meet_the_exact_wave(allee):
     assert bh.limit_velocity(model, [1], "slow_space") == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("allee", [8, 16, 50])
+@pytest.mark.parametrize("rtol", [1e-3, 5e-3])
+def test_a_noisy_pushed_front_gets_the_correction_of_its_own_scheme(allee, rtol):
+    """At this size noise costs under 1e-5. A loose `rtol` allows 0.12% after correcting."""
+    model = bh.Model([[1]], allee=allee)
+    found = bh.front_velocity(model, [1], spells(1), population=1e8, rtol=rtol).velocity
+    assert found == pytest.approx(np.sqrt(allee / 2) + np.sqrt(2 / allee), rel=1.2e-3)
+
+
 def test_an_error_that_cannot_be_measured_is_a_warning():
     with pytest.warns(bh.AccuracyWarning, match="not been shown to converge"):
         speed(MOVERS, half(0.001), spells(1), numerics=bh.Numerics(max_work=3e6))

@@ -86,7 +86,8 @@ class Splitting(Lattice):
             counter[0] = self.noise(history).integers(2**63, dtype=np.uint64)
         noise = self.trials, counter, self.dx if tail.sparse else 0.0
         if invader.extensions:
-            return General(tail.cutoff, *noise, invader.allee, invader.fields.one_diffusion)
+            law = invader.allee, invader.fields.one_diffusion
+            return General(tail.cutoff, tail.reactions, *noise, *law)
         return WithNoise(*noise) if tail.random else WithCutoff(tail.cutoff)
 
     def table(self, shares: Array) -> Array:

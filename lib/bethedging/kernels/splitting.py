@@ -80,6 +80,7 @@ class General(NamedTuple):
     """Any fields. With a cutoff of 0, each cell is redrawn halfway through its growth."""
 
     cutoff: float
+    reactions: int  # 1, or 2 halves
     trials: float  # a cell's variance per step is f (1 - f) / trials
     counter: Counter
     dx: float  # as for `redraw`
@@ -88,11 +89,12 @@ class General(NamedTuple):
 
     def step(self, at: Step) -> Luck:
         _diffuse(at, self.one_diffusion)
-        luck = NO_LUCK
         if self.cutoff:
             total(at.n, at.start - 1, at.spare[BEFORE][: at.size + 2])
-        else:
+        if self.reactions == 2:
             _react(at, self.allee, self.cutoff)
+        luck = NO_LUCK
+        if not self.cutoff:
             luck = resample(at.out, at.size, self.trials, self.counter, at.spare, self.dx)
         _react(at, self.allee, self.cutoff)
         return luck

@@ -63,6 +63,8 @@ def _without_noise(pilot: Pilot, coarse: Lattice) -> tuple[Pilot, Array]:
 
     def with_cutoff(depth: float) -> Pilot:
         twin = replace(problem, population=None, cutoff=min(math.exp(-depth), 1e-2))
+        if problem.allee:  # its growth is not exact, so it must be cut into the same parts
+            twin.tail.reactions = problem.tail.reactions
         return lambda lattice: pilot(Splitting(twin, lattice.dx, lattice.dt))
 
     stand_in = with_cutoff(problem.tail.depth)
