@@ -16,6 +16,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from .timing import report
 
 RELEASE = "3d34e4c"
@@ -70,7 +72,8 @@ INVADERS = [
     "bh.Model(blue.growth, allee=4), 0.7",
 ]
 SLOWER = 1.1  # than the release, at most
-BUDGET, MOST_ROUNDS = 0.05, 300  # seconds and rounds, for one call
+BUDGET, LEAST_ROUNDS = 0.2, 4  # seconds and rounds, for one call in one pair of processes
+PAIRS = 3  # a process keeps its own luck in memory, which can move one call's time by a tenth
 
 
 @contextmanager
@@ -140,21 +143,22 @@ def ordinary_calls() -> Iterator[str]:
         yield f"bh.front_velocity({case}, {tail}, rtol=0.02{horizon})"
 
 
-def _slowdown(call: str, old: Worker, new: Worker) -> float:
-    """The ratio of best times. A busy machine only adds time, so a slow call gets more rounds."""
-    before, now = [], []
-    for _ in range(MOST_ROUNDS):
-        before.append(old.time(call).seconds)
-        now.append(new.time(call).seconds)
-        ratio, spent = min(now) / min(before), sum(now[1:])  # the first may compile
-        if spent > (BUDGET if ratio <= SLOWER else 30 * BUDGET):
-            break
-    return ratio
+def _take_turns(call: str, old: Worker, new: Worker) -> list[tuple[float, float]]:
+    rounds: list[tuple[float, float]] = []
+    while len(rounds) < LEAST_ROUNDS or sum(now for _, now in rounds[1:]) < BUDGET:
+        rounds.append((old.time(call).seconds, new.time(call).seconds))  # the first may compile
+    return rounds
 
 
 def regressions() -> None:
-    with old_and_new() as (old, new):
-        ratios = {call: _slowdown(call, old, new) for call in ordinary_calls()}
+    """The ratio of best times, since a busy machine only adds time."""
+    rounds: dict[str, list[tuple[float, float]]] = {call: [] for call in ordinary_calls()}
+    for _ in range(PAIRS):
+        with old_and_new() as (old, new):
+            for call in rounds:
+                rounds[call] += _take_turns(call, old, new)
+    best = {call: np.min(times, axis=0) for call, times in rounds.items()}
+    ratios = {call: now / before for call, (before, now) in best.items()}
     name = f"{len(ratios)} ordinary calls against {RELEASE}: median"
     report(name, f"{statistics.median(ratios.values()):.2f} times as long")
     slowest = sorted(ratios, key=ratios.__getitem__, reverse=True)
