@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 import bethedging as bh
 from bethedging import _progress
-from bethedging._progress import DELAY, progress_bar
+from bethedging._progress import DELAY, Progress
 from bethedging.kernels.histories import bend
 
 from .common import BLUE
@@ -22,8 +22,8 @@ CALLS = {
     "horizon": lambda **options: bh.front_velocity(*CASE, cutoff=1e-9, horizon=100, **options),
 }
 JOB = """import time
-from bethedging._progress import DELAY, progress_bar
-with progress_bar(2, "front", True) as bar:
+from bethedging._progress import DELAY, Progress
+with Progress(2, "front", True) as bar:
     time.sleep(DELAY + 0.1)
     bar.update()
     {ending}"""
@@ -47,7 +47,7 @@ def test_a_notebook_sees_the_bar_and_keeps_nothing(monkeypatch):
 
 def test_a_terminal_sees_the_bar_unless_it_is_off_or_the_book_is_building(monkeypatch, capsys):
     def shown(enabled):
-        with progress_bar(2, "front", enabled) as bar:
+        with Progress(2, "front", enabled) as bar:
             time.sleep(DELAY + 0.1)
             bar.update()
         return capsys.readouterr().err
@@ -80,7 +80,7 @@ def test_a_quick_call_is_silent(monkeypatch, capsys):
 
 def test_compiling_is_announced_at_once_if_the_code_is_ours(monkeypatch, capsys):
     def shown(compiled):
-        with progress_bar(None, "", True):
+        with Progress(None, "", True):
             compiled(1.0, 1.0)
         return capsys.readouterr().err
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 _BUILT_IN = {float, int, bool, str, list, tuple, dict, type(None), np.float64}
+_TEXT_OR_UNORDERED = str, bytes, set, Mapping
 _TABLE_MARKS = "columns", "colnames", "data_vars"  # of polars and pyarrow, astropy, and xarray
 
 
@@ -18,6 +19,8 @@ def plain(name: str, value: Any) -> Any:
     It is refused if that would lose a unit, a mask, or which way round a table is.
     """
     if type(value) in _BUILT_IN or hasattr(value, "iat"):  # pandas
+        return value
+    if type(value) is np.ndarray and value.ndim and value.dtype.kind == "f":
         return value
     if any(hasattr(type(value), mark) for mark in _TABLE_MARKS):
         raise ValueError(
@@ -43,8 +46,9 @@ def plain(name: str, value: Any) -> Any:
 
 
 def is_sequence(value: Any) -> bool:
-    unordered_or_text = isinstance(value, str | bytes | Mapping | set)
-    return isinstance(value, Iterable) and not unordered_or_text and getattr(value, "ndim", 1) > 0
+    if not isinstance(value, Iterable) or isinstance(value, _TEXT_OR_UNORDERED):
+        return False
+    return getattr(value, "ndim", 1) > 0
 
 
 def entries(name: str, value: Any) -> list[Any]:

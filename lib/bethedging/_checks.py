@@ -35,7 +35,7 @@ def shown(value: Any) -> str:
 
 
 def is_number(value: Any) -> bool:
-    if type(value) in (float, int):  # the abstract classes are slow to ask
+    if type(value) in (float, int, np.float64):  # the abstract classes are slow to ask
         return True
     try:
         value = plain("value", value)
@@ -55,7 +55,7 @@ def positive(name: str, value: Any, example: str) -> float:
 
 def whole(name: str, value: Any, least: int) -> int:
     value = plain(name, value)
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+    if not isinstance(value, (int, Integral)) or isinstance(value, bool) or int(value) < least:
         raise ValueError(f"{name} is {shown(value)}; give a whole number, {least} or more.")
     return int(value)
 

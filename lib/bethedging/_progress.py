@@ -3,11 +3,9 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, Self
 
 DELAY = 1.5  # seconds; a quicker call shows no bar
 REDRAW = 0.5  # seconds between two drawings; more of them would flood a log
@@ -15,7 +13,10 @@ _PLAIN = "{percentage:3.0f}%|{bar}| {elapsed}, about {remaining} left"
 
 
 class Progress:
-    """Counts what is `done` of a `total`, in any unit. With no `unit`, only per cents are shown."""
+    """Counts what is `done` of a `total`, in any unit. With no `unit`, only per cents are shown.
+
+    Inside its `with` block, it is this thread's `current` progress.
+    """
 
     def __init__(self, total: float | None = None, unit: str = "", visible: bool = False) -> None:
         self.done: float = 0
@@ -28,11 +29,24 @@ class Progress:
         self._due = self._start + DELAY
         self._bar: Any = None
 
+    def __enter__(self) -> Self:
+        self._outer = _current.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _current.reset(self._outer)
+        self.close()
+
+    @property
+    def _shown(self) -> bool:
+        """The book's build shows no bar."""
+        return self._visible and "BETHEDGING_STATIC" not in os.environ
+
     def update(self, amount: float = 1) -> None:
         if self.cancelled:
             raise CancelledError
         self.done += amount
-        if amount:
+        if amount and self.note:
             self.announce("")
         self.show()
 
@@ -52,12 +66,12 @@ class Progress:
         self.note = note
         self._start = time.time()
         self._due = self._start + DELAY
-        if note and self._visible:
+        if note and self._shown:
             self._bar = _new_bar(self._unit, note)
 
     def show(self, under_way: float = 0) -> None:
         """Draw the bar if that is due. `under_way` is counted as done, this once."""
-        if not self._visible or self.note or time.time() < self._due:
+        if self.note or time.time() < self._due or not self._shown:
             return
         if self._bar is None:  # made late, since that costs as much as a short run
             self._bar = _new_bar(self._unit, "{desc}")
@@ -80,21 +94,6 @@ _current: ContextVar[Progress] = ContextVar("progress")
 def current() -> Progress:
     """The progress of the call that this thread is working on."""
     return _current.get(None) or Progress()
-
-
-@contextmanager
-def reporting_to(progress: Progress) -> Iterator[Progress]:
-    token = _current.set(progress)
-    try:
-        yield progress
-    finally:
-        _current.reset(token)
-        progress.close()
-
-
-def progress_bar(total: float | None, unit: str, enabled: bool) -> Any:
-    """A context that gives a `Progress`. The book's build shows no bar."""
-    return reporting_to(Progress(total, unit, enabled and "BETHEDGING_STATIC" not in os.environ))
 
 
 def _new_bar(unit: str, text: str) -> Any:

@@ -101,4 +101,5 @@ def read_environment(environment: Any) -> Environment:
 
 def _others(probabilities: Array) -> Array:
     """1 - p, summed so that it survives when one p rounds to 1."""
-    return (1 - np.eye(len(probabilities))) @ probabilities
+    p = probabilities.tolist()
+    return np.array([sum(p[:i] + p[i + 1 :]) for i in range(len(p))], dtype=float)

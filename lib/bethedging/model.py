@@ -264,11 +264,14 @@ def read_shares(name: str, given: Any, labels: Labels, kind: str) -> Array:
         raise ValueError(
             f"{name} is {shown(given)}; give {len(labels)} shares that sum to 1, one per {kind}."
         )
-    pairs = zip(labels, values, strict=True)
-    shares = np.array([finite(f"{name} for {kind} {shown(k)}", v, 0) for k, v in pairs])
-    if abs(shares.sum() - 1) > ROUND_OFF:
+    for label, value in zip(labels, values, strict=True):
+        if not (isinstance(value, float) and 0 <= value < math.inf):
+            finite(f"{name} for {kind} {shown(label)}", value, 0)  # says what is wrong with it
+    shares = np.array(values)
+    total = shares.sum()
+    if abs(total - 1) > ROUND_OFF:
         raise ValueError(
-            f"{name} is {shown(shares)}, which sums to {shares.sum():.7g}; divide by the sum "
-            "so that it is 1."
+            f"{name} is {shown(shares)}, which sums to {total:.7g}; divide by the sum so that "
+            "it is 1."
         )
-    return shares / shares.sum()
+    return shares / total

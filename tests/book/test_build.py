@@ -41,7 +41,7 @@ view.panels("野生型").set_xlabel("$株$")
 view.show("A caption.", alt="Empty axes.")"""
 SLOW = """from bethedging import _progress
 _progress.DELAY = 0
-with _progress.progress_bar(2, "front", True) as bar:
+with _progress.Progress(2, "front", True) as bar:
     bar.announce("Compiling")
     bar.update()"""
 OPTIONAL = """import numpy as np

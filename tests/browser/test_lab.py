@@ -115,8 +115,8 @@ def test_the_laboratory_runs_and_keeps_its_keys(lab):
 
 def test_a_progress_bar_shows_and_then_leaves_no_trace_even_when_reopened(lab, folder):
     job = """import pathlib, time
-from bethedging._progress import progress_bar
-with progress_bar(None, "front", True) as bar:
+from bethedging._progress import Progress
+with Progress(None, "front", True) as bar:
     while not pathlib.Path("stop").exists():
         time.sleep(0.1)
         bar.update()

@@ -27,7 +27,6 @@ class Front:
         initial: The index of a first cell, and the total density from there on.
     """
 
-    position: float
     _n: Array  # the buffer: a row per field
     _origin: int  # the cell at its start
     _lo: int  # the window is from here...
@@ -53,10 +52,12 @@ class Front:
         self._cells_stepped = 0
         self._surplus = 0.0  # the sum of f - 1 over the cells that the window has left behind
         # The room ahead of the front doubles, so that short runs are light and long ones seldom
-        # stop. It starts at about the distance that the run will cover.
-        covered = int(2.2 * problem.span / lattice.dx)
+        # stop. It starts at about the distance that the tail will cover.
+        reach = 2.2 * math.sqrt(problem.span * (problem.span + 2 * problem.tail.depth))
+        covered = int(reach / lattice.dx)
         self._slack = min(max(256, covered), 2048) if covered else 512
         self._start(*(initial or (0, np.empty(0))))
+        self.position = self._locate(*initial) if initial else 0.0
         self.record = self.position
         self._record_step = 0
 
@@ -113,19 +114,21 @@ class Front:
         first = self._lo - 1 if self.window.flat else self._lo
         return self._origin + first, self._n[:, first : self._hi].copy()
 
+    def _locate(self, first: int, f: Array) -> float:
+        """The position of a starting front."""
+        occupied = np.flatnonzero(f > self.window.tip)
+        cells = occupied[-1] + 1 if self.window.tip and occupied.size else f.sum()
+        return float(first + cells) * self.lattice.dx
+
     def _start(self, first: int, f: Array) -> None:
         """Put the density `f` at the cell `first`, with a full habitat behind it."""
-        dx = self.lattice.dx
-        self.position = (first + float(f.sum())) * dx
-        if self.window.tip and (occupied := np.flatnonzero(f > self.window.tip)).size:
-            self.position = (first + occupied[-1] + 1) * dx
         behind = 1  # the cell that stands for the rear
         if not self.window.flat:
-            behind += math.ceil((self.problem.wake + WALL) / dx)
-        f = np.concatenate([np.ones(behind), f])
-        self._n = self.problem.invader.fields.shares[:, None] * f
+            behind += math.ceil((self.problem.wake + WALL) / self.lattice.dx)
         self._origin = first - behind
-        self._lo, self._hi = 1, len(f)
+        self._lo, self._hi = 1, behind + len(f)
+        self._n = self.problem.invader.fields.shares[:, None].repeat(self._hi, axis=1)
+        self._n[:, behind:] *= f
         self._recentre()
 
     def _recentre(self) -> None:

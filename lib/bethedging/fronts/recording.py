@@ -24,9 +24,10 @@ def require_room(lattice: Lattice, samples: int, whole: bool, profiles: bool) ->
     problem = lattice.problem
     invader, span = problem.invader, problem.span
     work = cost.rough_work(lattice, span)
-    window = choose_window(lattice, whole, invader.fields.mortal)
-    if not window.flat and not window.wake:
-        work += cost.wake_work(lattice, span)
+    if not invader.fills:
+        window = choose_window(lattice, whole, invader.fields.mortal)
+        if not window.flat and not window.wake:
+            work += cost.wake_work(lattice, span)
     problem.numerics.require("max_work", work + cost.SAMPLE * samples)
     numbers = 3.0  # in each sample
     if profiles:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _html
 from .._checks import Array, positive, shown, warn, whole
-from .._progress import progress_bar
+from .._progress import Progress
 from ..environments import Environment
 from ..model import Model
 from .front import Front
@@ -117,13 +117,13 @@ def simulate(
 
     invader = problem.invader
     start = sample_initial(initial, lattice) if initial else None
-    with progress_bar(None, "", progress):
+    with Progress(visible=progress):
         front = Front(lattice, keep_whole, tip=invader.fields.mortal, initial=start)
         positions, snapshots = record(front, samples, profiles)
 
     dt = lattice.dt * invader.time_unit
     run = Run(
-        times=np.arange(samples) / (samples - 1) * duration,
+        times=np.arange(samples, dtype=float) / (samples - 1) * duration,
         positions=positions * invader.length_unit,
         dx=lattice.dx * invader.length_unit,
         dt=dt,

@@ -194,9 +194,8 @@ def advance(
             now[row] = tables.in_time[row, column]
         at = Step(n, start, size, now, tables.in_space, out, spare)
         luck = _step(scheme, at)
-        for kind, amount in enumerate(luck):
-            if TIP_LUCK + kind < len(track):
-                track[TIP_LUCK + kind, steps] = amount
+        for row in range(TIP_LUCK, len(track)):
+            track[row, steps] = luck[row - TIP_LUCK]
 
         f = (out[0] if fields == 1 else scratch[fields])[:size]
         if fields > 1:
@@ -207,7 +206,11 @@ def advance(
         last = size
         while last > 0 and f[last - 1] <= window.empty:
             last -= 1
-        position = _tip(f, last, window.tip) if window.tip else mass - _surplus(f[: window.guard])
+        position = mass
+        if window.tip:
+            position = _tip(f, last, window.tip)
+        elif window.guard:
+            position -= _surplus(f[: window.guard])
         track[POSITION, steps] = start + position + surplus
         steps += 1
         cells += size * fields

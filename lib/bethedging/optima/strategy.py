@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from .._checks import one_of, positive
-from .._progress import progress_bar
+from .._progress import Progress
 from ..environments import Environment
 from ..fronts.numerics import Numerics
 from ..model import Model, require_model
@@ -73,7 +73,7 @@ def optimal_strategy(
         cutoff=cutoff, population=population, seed=seed, numerics=numerics, duration=horizon
     )
     trials = Trials(model, limit, settings, workers, Cache(cache))
-    with progress_bar(None, "", progress):
+    with Progress(visible=progress):
         return Search(trials, rate, final).run()
 
 

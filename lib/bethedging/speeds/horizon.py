@@ -14,7 +14,7 @@ from ..fronts.supplement import choose_lattice
 from .batches import is_enough
 from .convergence import converge
 from .estimate import Aim, Velocity
-from .stopwatch import is_blocked
+from .stopwatch import longest_stall
 
 LEAST_HISTORIES = 200
 GLANCE = 24  # the histories that tell a poor strategy from a fair one
@@ -55,12 +55,14 @@ def survival_error(survival: float, count: int) -> float:
 def _histories(lattice: Lattice, numbers: range) -> Array:
     span, rows, work = lattice.problem.span, [], 0.0
     steps = round(span / lattice.dt)
+    patience = longest_stall(lattice.problem)
     for number in numbers:
         front = Front(lattice, whole=False, tip=True, history=number)
-        while front.steps < steps and not front.extinct and not is_blocked(front):
+        while front.steps < steps and not front.extinct and front.stalled <= patience:
             front.advance(steps - front.steps)
         speed = 0.0 if front.extinct else front.position / span
-        rows.append((speed, not front.extinct, is_blocked(front), front.work + cost.HISTORY))
+        blocked = front.stalled > patience
+        rows.append((speed, not front.extinct, blocked, front.work + cost.HISTORY))
         work += front.work
         current().expect(work * (len(numbers) / len(rows) - 1))
     return np.array(rows)

@@ -28,11 +28,11 @@ def memory(problem: Problem) -> float:
     return min(10 + problem.tail.depth**2 / 30, 400) / problem.invader.growth
 
 
-def is_blocked(front: Front) -> bool:
-    problem = front.problem
+def longest_stall(problem: Problem) -> float:
+    """A front that gains no ground for longer than this counts as blocked."""
     if not problem.invader.can_stop or not problem.invader.growth:
-        return False
-    return front.stalled > problem.tail.patience * max(memory(problem), problem.habitat.pause())
+        return math.inf
+    return problem.tail.patience * max(memory(problem), problem.habitat.pause())
 
 
 class Stopwatch:
@@ -105,12 +105,13 @@ class Stopwatch:
         positions = np.concatenate([[start], front.advance(int(needed) + OVERSHOOT)])
         if front.extinct:
             raise Stopped("extinct")
-        if is_blocked(front):
+        if front.stalled > longest_stall(self.problem):
             raise Stopped("blocked")
 
         times = np.arange(first, first + len(positions), dtype=float) * dt
         axis, readings = self.habitat.orient(times, positions)
-        self._axis = np.maximum(axis, self._axis[-1])  # a front that fell back has passed no mark
+        # A front that fell back has passed no mark.
+        self._axis = np.maximum(axis, self._axis[-1], out=axis)
         front.expect(max(towards, self.goal) / max(self._axis[-1], dt))
         rows = [*self.problem.tail.luck, *front.feed.luck]
         so_far = self._readings[1:, -1:] if first else np.zeros((len(rows), 1))

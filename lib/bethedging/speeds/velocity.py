@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._checks import positive, warn
-from .._progress import progress_bar
+from .._progress import Progress
 from ..environments import Environment
 from ..fronts.numerics import Numerics
 from ..fronts.problem import Problem
@@ -44,7 +44,7 @@ def front_velocity(
     problem = Problem.of(
         model, strategy, environment, cutoff, population, method, seed, numerics, horizon
     )
-    with progress_bar(None, "", progress):
+    with Progress(visible=progress):
         result = measure(problem, Aim(rtol))
     if result.problem:
         warn(result.problem)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import _html
 from .._checks import Array, positive, shown, warn, whole
-from .._progress import current, progress_bar
+from .._progress import Progress, current
 from ..environments import Environment
 from ..fronts.front import Front
 from ..fronts.lattice import Lattice
@@ -146,7 +146,7 @@ def compete(
 
 
 def _run(function: Any, tasks: Any, workers: Any, cache: Cache, progress: bool) -> list[Any]:
-    with progress_bar(None, "", progress):
+    with Progress(visible=progress):
         outcomes = run_all(function, tasks, workers, cache)
     for outcome in outcomes:
         if isinstance(outcome, Exception):
@@ -217,7 +217,7 @@ def _summarise(sums: Array, names: list[Hashable], problem: Problem, histories: 
 
 def _with_profiles(contest: Contest, lattice: Lattice, progress: bool) -> Contest:
     problem, samples = lattice.problem, len(contest.times)
-    with progress_bar(None, "", progress):
+    with Progress(visible=progress):
         _, snapshots = record(Front(lattice, whole=True, tip=True), samples, profiles=True)
     cells, densities = join(snapshots, samples, lattice, copies=len(contest.shares))
     profiles = np.tensordot(rivals_of(problem).members, densities, axes=1)

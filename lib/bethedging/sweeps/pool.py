@@ -8,7 +8,7 @@ from dataclasses import astuple
 from typing import Any
 
 from .._checks import shown, threads
-from .._progress import Progress, current, reporting_to
+from .._progress import Progress, current
 from ..fronts.problem import Problem
 from ..speeds.estimate import Aim, Velocity
 from ..speeds.velocity import measure
@@ -66,7 +66,7 @@ def run_all(
 
 def _run(function: Callable[..., Any], task: Task, progress: Progress, unique: str) -> Any:
     """Dask names a task by its arguments, and would hand a rerun the one that was cancelled."""
-    with reporting_to(progress):
+    with progress:
         return function(*task)
 
 

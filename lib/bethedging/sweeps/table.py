@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._arrays import is_sequence, plain
 from .._checks import shown, warn
-from .._progress import progress_bar
+from .._progress import Progress
 from ..environments import Environment
 from ..fronts.numerics import Numerics
 from ..fronts.problem import Problem
@@ -83,7 +83,7 @@ def sweep(
             row["switching"] = switching_rate(strategy)
         rows.append(row | _setting_columns(environment, problem))
 
-    with progress_bar(None, "front", progress):
+    with Progress(None, "front", progress):
         outcomes = measure_all(points, workers, Cache(cache))
     results = [_as_result(outcome) for outcome in outcomes]
     _warn_of_shortfalls(rows, results)

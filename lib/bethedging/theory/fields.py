@@ -1,7 +1,6 @@
 """A model and a strategy together, as the densities that must be followed, and their growth
 while they are rare."""
 
-import copy
 import math
 from dataclasses import dataclass
 from typing import Any, Self
@@ -31,18 +30,20 @@ class Fields:
     def of(cls, model: Model, strategy: Any) -> Self:
         require_model(model)
         shares, rate = model.shares(strategy), switching_rate(strategy)
-        occurs, used = model.probabilities > 0, shares > 0
+        occurs = model.probabilities > 0
         rates, p = model.growth.compress(occurs, axis=0), model.probabilities[occurs]
         one = isinstance(model.diffusion, float)
         diffusion = np.full(rates.shape, model.diffusion) if one else model.diffusion[occurs]
-        # Past this rate selection cannot shift the shares by a millionth.
-        if rate < math.inf and used.sum() > 1 and rate <= 1e6 * abs(rates[:, used]).max():
-            return cls(rates[:, used], diffusion[:, used], p, shares[used], rate)
+        if rate < math.inf:
+            used = shares > 0
+            # Past this rate selection cannot shift the shares by a millionth.
+            if used.sum() > 1 and rate <= 1e6 * abs(rates[:, used]).max():
+                return cls(rates[:, used], diffusion[:, used], p, shares[used], rate)
         mean = rates @ shares
         if min(rates.flat) < 0:  # round-off is not death
             mean[abs(mean) < 1e-14 * (abs(rates) @ shares)] = 0.0
         diffusion = diffusion[:, 0] if one else diffusion @ shares
-        return cls(mean[:, None], diffusion[:, None], p, np.ones(1), 0.0)
+        return cls(mean[:, None], diffusion[:, None], p, np.array([1.0]), 0.0)
 
     def __post_init__(self) -> None:
         self.mortal = min(self.rates.ravel().tolist()) < 0
@@ -71,10 +72,8 @@ class Fields:
         return [name for name, present in found.items() if present]
 
     def in_units(self, time: float, length: float) -> Self:
-        scaled = copy.copy(self)
-        scaled.rates, scaled.switching = self.rates * time, self.switching * time
-        scaled.diffusion = self.diffusion * (time / length**2)
-        return scaled
+        diffusion = self.diffusion * (time / length**2)
+        return type(self)(self.rates * time, diffusion, self.p, self.shares, self.switching * time)
 
     def matrices(self, rates: Array) -> Array:
         """diag(rates) + μ (α 1' - I) for each row, in the basis n / √α, where it is symmetric."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, whole
-from .._progress import progress_bar
+from .._progress import Progress
 from ..kernels.paths import Tile, settle
 from ..landscapes import Landscape, read_invasion
 from ..model import Model
@@ -59,7 +59,7 @@ def least_time(
         times.flat[firsts + node] = 0.0
     due = np.where(maximum_filter(full, 3) & fertile, 0.0, np.inf)
     centres, visits = times[1:-1, 1:-1, -1], int(BURST / tile.distances.size)
-    with progress_bar(centres.size, "tile", progress) as bar:
+    with Progress(centres.size, "tile", progress) as bar:
         while due.min() < np.inf:
             settle(times.ravel(), due.ravel(), slowness.ravel(), tile, visits)
             bar.update(int(np.count_nonzero(centres < np.inf)) - bar.done)

@@ -56,7 +56,8 @@ class Patchy(Habitat):
         """From blurring the edges of a good patch."""
         invader = self.invader
         sigma = invader.sigma.tolist()
-        variance = float(invader.p @ (invader.sigma - invader.mean) ** 2)
+        states = zip(invader.p.tolist(), sigma, strict=True)
+        variance = sum(p * (rate - invader.mean) ** 2 for p, rate in states)
         in_long_patches = 2.2 * (max(sigma) - min(sigma)) ** 2 / length
         in_short_patches = 2.6 * variance / invader.growth
         return min(in_long_patches, in_short_patches)

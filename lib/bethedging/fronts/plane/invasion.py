@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ..._progress import progress_bar
+from ..._progress import Progress
 from ...kernels.plane import BURST
 from ...landscapes import Mask
 from .grids import Plan
@@ -51,7 +51,7 @@ class Invasion:
         self._time, self._reached = 0.0, 0
         with (
             ThreadPoolExecutor(request.workers) as pool,
-            progress_bar(self.arrival.size, "tile", request.progress) as bar,
+            Progress(self.arrival.size, "tile", request.progress) as bar,
         ):
             self._follow([stage for stage in plan if stage[1] < request.end], pool, bar)
 
