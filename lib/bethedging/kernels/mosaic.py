@@ -112,15 +112,14 @@ def probe(mosaic: MosaicState, step: int, end: int) -> float:
 
 
 @lean
-def _blend(mosaic: MosaicState, step: int, cell: int, patch: int) -> int:
-    """Fill `shares` and `numbers` for a cell that starts in a patch. Returns its last patch."""
+def _blend(mosaic: MosaicState, cell: int, patch: int) -> None:
+    """Fill `shares` and `numbers` for a cell that starts in a patch."""
     borders, shares, numbers = mosaic.borders, mosaic.shares[0], mosaic.numbers[0]
     for state in range(len(shares)):
         shares[state] = 0.0
     for field in range(len(numbers)):
         numbers[field] = 0.0
-    while True:
-        mosaic.status[UNTIL] = min(mosaic.status[UNTIL], _average(mosaic, patch, step))
+    while borders[patch] < cell + 1:
         part = min(borders[patch + 1], cell + 1) - max(borders[patch], cell)
         for state in range(len(shares)):
             shares[state] += part * mosaic.averages[patch, state]
@@ -129,34 +128,53 @@ def _blend(mosaic: MosaicState, step: int, cell: int, patch: int) -> int:
             for state in range(len(shares)):
                 mean += mosaic.averages[patch, state] * mosaic.law.numbers[state, field]
             numbers[field] += part / mean
-        if borders[patch + 1] >= cell + 1:
-            break
         patch += 1
     for field in range(len(numbers)):
         numbers[field] = 1 / numbers[field]
-    return patch
 
 
-@lean
-def repaint(mosaic: MosaicState, step: int, start: int, end: int, table: Array) -> None:
-    """Make `table` right for a step, over a range of cells."""
-    status, borders = mosaic.status, mosaic.borders
-    if step + 1 <= status[UNTIL] and status[START] <= start and end <= status[END]:
-        return
-    start, end = max(start - BEHIND, 0), min(end + AHEAD, table.shape[1])
-    status[UNTIL], status[START], status[END] = math.inf, start, end
-    patch, cell = _patch_at(borders, start), start
+@partial(lean, inline=False)
+def _paint(mosaic: MosaicState, cell: int, end: int, patch: int, table: Array) -> None:
+    """Fill the columns from `cell`, which starts in `patch` or near it, to `end`."""
+    borders = mosaic.borders
+    while borders[patch] > cell:
+        patch -= 1
     while cell < end:
-        patch = _blend(mosaic, step, cell, patch)
+        while borders[patch + 1] <= cell:
+            patch += 1
+        _blend(mosaic, cell, patch)
         tabulate(mosaic.shares, mosaic.numbers, mosaic.law, table, cell)
-        following = cell + 1
-        if borders[patch] <= cell:  # the cells that lie wholly in one patch are alike
-            following = int(min(borders[patch + 1], end))
+        # The cells that lie wholly in one patch are alike.
+        following = max(int(min(borders[patch + 1], end)), cell + 1)
         for row in range(len(table)):
             alike = table[row][cell:following]
             for i in range(len(alike)):
                 alike[i] = table[row, cell]
         cell = following
+
+
+@lean
+def repaint(mosaic: MosaicState, step: int, start: int, end: int, table: Array) -> None:
+    """Make `table` right for a step, over a range of cells. Only what has changed is painted."""
+    status, borders = mosaic.status, mosaic.borders
+    if step + 1 <= status[UNTIL] and status[START] <= start and end <= status[END]:
+        return
+    start, end = max(start - BEHIND, 0), min(end + AHEAD, table.shape[1])
+    first = stop = _patch_at(borders, start)
+    status[UNTIL] = math.inf
+    while borders[stop] < end:
+        status[UNTIL] = min(status[UNTIL], _average(mosaic, stop, step))
+        stop += 1
+
+    done = start
+    for patch in range(first, stop):
+        left = max(math.floor(borders[patch]), done)
+        right = math.ceil(min(borders[patch + 1], end))
+        changed = mosaic.clocks[patch, AVERAGED] == step
+        if left < right and (changed or left < status[START] or right > status[END]):
+            _paint(mosaic, left, right, patch, table)
+            done = right
+    status[START], status[END] = start, end
 
 
 @lean

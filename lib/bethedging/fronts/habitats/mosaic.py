@@ -72,8 +72,9 @@ class Mosaic(Patchy):
     def cell_cost(self, dx: float, dt: float) -> float:
         """Fitted to timings of `kernels.mosaic.repaint`."""
         redraws, borders = self.in_time * dt, self.in_space * dx
-        repainted = min(redraws * (1 + 100 * borders), 1)  # the share of steps
-        return repainted * (10 + borders * (20 + 200 * redraws))
+        searched = min(redraws * (1 + 100 * borders), 1)  # the share of steps
+        painted = min(2 * redraws * (1 + borders), 1)  # the share of cells
+        return borders * (5 * searched + 200 * redraws) + painted * (10 + 20 * borders)
 
 
 class MosaicFeed(Feed):
