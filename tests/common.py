@@ -9,6 +9,7 @@ import bethedging as bh
 ROOT = Path(__file__).parent.parent
 BLUE = bh.Model.safe_risky(adverse=0.25, favorable=2.0)
 CONSTANT = (bh.Model([[1.0]]), [1], bh.Temporal(1.0))
+COARSE = bh.Numerics(refine=0.5)  # up to 8 times cheaper, for tests that no lattice can affect
 LIMITS = ("slow_space", "slow_time", "fast")
 
 

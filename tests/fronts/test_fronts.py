@@ -9,7 +9,7 @@ import bethedging as bh
 from bethedging.fronts.habitats.history import History
 from bethedging.fronts.problem import Problem
 
-from ..common import BLUE, CONSTANT
+from ..common import BLUE, COARSE, CONSTANT
 
 # By shooting on the travelling-wave equation.
 SHOOTING = {1e-2: 1.647745, 1e-4: 1.882240, 1e-9: 1.975550, 1e-30: 1.997878}
@@ -40,8 +40,16 @@ def test_the_deepest_cutoffs_are_not_lost_to_underflow(deep):
 @pytest.mark.parametrize("kind", ALTERNATING)
 def test_alternating_rates(method, kind):
     environments = [kind(1 / h, periodic=True) for h in ALTERNATING[kind]]
-    table = bh.sweep(BLUE, [1], environments, cutoff=1e-9, method=method)
+    longer = bh.Numerics(v_max=20)  # RK4 is of fourth order in dt; other tests keep the paper's
+    table = bh.sweep(BLUE, [1], environments, cutoff=1e-9, method=method, numerics=longer)
     assert table.velocity.tolist() == pytest.approx(list(ALTERNATING[kind].values()), rel=1e-3)
+
+
+@pytest.mark.parametrize("v_max", [1, 20])
+def test_a_step_of_rk4_that_undershoots_zero_is_not_an_extinction(v_max):
+    options = dict(cutoff=1e-9, method="paper", numerics=bh.Numerics(v_max=v_max))
+    speed = bh.front_velocity(BLUE, 1, bh.Spatial(1 / 20, periodic=True), **options).velocity
+    assert speed == pytest.approx(ALTERNATING[bh.Spatial][20], rel=1e-3)
 
 
 @METHODS
@@ -138,7 +146,7 @@ def test_periodic_states_come_in_turn_with_their_own_lengths():
     [
         (bh.Temporal(0.01), {"cutoff": 1e-9}),
         (bh.Temporal(10), {"cutoff": 1e-9}),
-        (bh.Spatial(0.1), {"cutoff": 1e-30}),
+        (bh.Spatial(0.1), {"cutoff": 1e-30, "numerics": COARSE}),
         (bh.Temporal(1), {"population": 1e9}),
     ],
 )
@@ -162,7 +170,7 @@ def test_memory_does_not_grow_with_distance():
     peaks = []
     for duration in (2e5, 2e6):
         tracemalloc.start()
-        bh.simulate(BLUE, 1, bh.Spatial(0.01), duration, cutoff=1e-9)
+        bh.simulate(BLUE, 1, bh.Spatial(0.01), duration, cutoff=1e-9, numerics=COARSE)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.5 * peaks[0]  # storing the habitat would make it ten times

@@ -105,7 +105,8 @@ def _tip(f: Array, last: int, level: float) -> float:
     if i < 0 or i == len(f) - 1:
         return i
     # Fourth roots are nearly logarithms, in which a tail is straight, and they are cheaper.
-    above, below = math.sqrt(math.sqrt(f[i] / level)), math.sqrt(math.sqrt(f[i + 1] / level))
+    above = math.sqrt(math.sqrt(f[i] / level))
+    below = math.sqrt(math.sqrt(max(f[i + 1], 0.0) / level))  # long steps of RK4 undershoot 0
     return i + 0.5 + (above - 1) / (above - below + 1e-300)
 
 
