@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 import bethedging as bh
 from bethedging import _progress
-from bethedging._progress import DELAY, Progress
+from bethedging._progress import Progress
 from bethedging.kernels.histories import bend
 
 from .common import BLUE
@@ -22,9 +22,10 @@ CALLS = {
     "horizon": lambda **options: bh.front_velocity(*CASE, cutoff=1e-9, horizon=100, **options),
 }
 JOB = """import time
-from bethedging._progress import DELAY, Progress
-with Progress(2, "front", True) as bar:
-    time.sleep(DELAY + 0.1)
+from bethedging import _progress
+_progress.DELAY = 0.05
+with _progress.Progress(2, "front", True) as bar:
+    time.sleep(0.1)
     bar.update()
     {ending}"""
 
@@ -48,10 +49,11 @@ def test_a_notebook_sees_the_bar_and_keeps_nothing(monkeypatch):
 def test_a_terminal_sees_the_bar_unless_it_is_off_or_the_book_is_building(monkeypatch, capsys):
     def shown(enabled):
         with Progress(2, "front", enabled) as bar:
-            time.sleep(DELAY + 0.1)
+            time.sleep(0.1)
             bar.update()
         return capsys.readouterr().err
 
+    monkeypatch.setattr(_progress, "DELAY", 0.05)
     monkeypatch.delenv("BETHEDGING_STATIC", raising=False)
     assert "1/2" in shown(True) and not shown(False)
     monkeypatch.setenv("BETHEDGING_STATIC", "1")

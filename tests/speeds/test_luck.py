@@ -7,7 +7,7 @@ import bethedging as bh
 from bethedging.fronts.problem import Problem
 from bethedging.speeds.batches import regress
 
-from ..common import BLUE, CONSTANT
+from ..common import BLUE, COARSE, CONSTANT
 
 THREE = bh.Model([[1, 0.1], [1, 3], [1, 0.7]], [0.2, 0.3, 0.5])
 
@@ -37,7 +37,10 @@ def test_the_regression_recovers_a_planted_mean_and_states_its_own_scatter():
 
 @pytest.mark.parametrize(
     ("case", "tail"),
-    [(CONSTANT, {"population": 1e4}), ((BLUE, 1, bh.Spatial(0.02)), {"cutoff": 1e-9})],
+    [
+        (CONSTANT, {"population": 1e4}),
+        ((BLUE, 1, bh.Spatial(0.02)), {"cutoff": 1e-9, "numerics": COARSE}),
+    ],
 )
 def test_a_speed_is_that_of_plain_runs_with_less_scatter(case, tail):
     results = [bh.front_velocity(*case, rtol=0.1, seed=seed, **tail) for seed in range(200)]
