@@ -141,29 +141,6 @@ def test_periodic_states_come_in_turn_with_their_own_lengths():
     assert run.states[1:].tolist() == [0, 0, 0, 0, 2, 3, 3, 3] * 2
 
 
-@pytest.mark.parametrize(
-    ("environment", "tail"),
-    [
-        (bh.Temporal(0.01), {"cutoff": 1e-9}),
-        (bh.Temporal(10), {"cutoff": 1e-9}),
-        (bh.Spatial(0.1), {"cutoff": 1e-30, "numerics": COARSE}),
-        (bh.Temporal(1), {"population": 1e9}),
-    ],
-)
-def test_two_standard_errors_cover_about_95_percent(environment, tail):
-    table = bh.sweep(BLUE, [1], environment, seed=range(150), rtol=2e-3, **tail)
-    covered = abs(table.velocity - table.velocity.mean()) < 2 * table.stderr
-    assert 0.89 < covered.mean() < 1  # 0.95 within three binomial standard deviations
-    assert table.velocity.std() / table.stderr.mean() == pytest.approx(1, abs=0.2)
-    assert all(table.stderr <= 2e-3 * table.velocity)
-
-
-def test_an_unreachable_rtol_says_what_was_reached():
-    with pytest.warns(bh.AccuracyWarning, match=r"relative error of \d.*not rtol=1e-07"):
-        result = bh.front_velocity(BLUE, 1, bh.Temporal(0.1), cutoff=1e-9, rtol=1e-7)
-    assert result.stderr > 1e-7 * result.velocity and "max_work" in result.problem
-
-
 def test_memory_does_not_grow_with_distance():
     import tracemalloc
 

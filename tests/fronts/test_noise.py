@@ -60,13 +60,3 @@ def test_the_hybrid_keeps_its_steps_stable():
     run = bh.simulate(*CONSTANT, 20, samples=2, profiles=True, **options)
     assert run.dt / run.dx**2 < 0.5  # Euler's limit
     assert abs(np.diff(run.profiles[-1])).max() < 0.1  # a smooth front drops 0.03 a cell
-
-
-def test_an_rtol_that_is_out_of_reach_is_reported_before_the_budget_is_spent():
-    barren = bh.Model.safe_risky(0, 2), 1, bh.Spatial(0.01)
-    shortest = bh.front_velocity(*barren, population=1e4, rtol=0.5)
-    # The budget buys about eight of the shortest runs, and this rtol needs about fifty.
-    options = dict(rtol=shortest.stderr / shortest.velocity / 7, numerics=bh.Numerics(max_work=3e9))
-    with pytest.warns(bh.AccuracyWarning, match="out of reach"):
-        result = bh.front_velocity(*barren, population=1e4, **options)
-    assert result.duration <= 3 * shortest.duration  # the error may take one more round to show

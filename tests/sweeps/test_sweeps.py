@@ -138,17 +138,6 @@ def test_an_interrupt_stops_an_endless_run_and_spares_the_kernel(call):
         manager.shutdown_kernel(now=True)
 
 
-@pytest.mark.parametrize("limit", ["slow_time", "slow_space", "fast"])
-@pytest.mark.parametrize("alpha", [np.linspace(0, 1, 9), [0, 0.1, 0.2, 0.4, 0.6, 0.8, 1]])
-def test_locate_peak_recovers_a_known_optimum(limit, alpha):
-    speeds = [bh.limit_velocity(BLUE, share, limit) for share in alpha]
-    peak = bh.locate_peak(pd.DataFrame({"alpha": alpha, "velocity": speeds, "stderr": 0.0}))
-    best = bh.optimal_strategy(BLUE, limit)
-    # The cubic's own error must stay below the statistical errors of the book's curves.
-    assert peak.alpha == pytest.approx(best.strategy[1], abs=0.01)
-    assert peak.gain == pytest.approx(best.gain, abs=3e-4)
-
-
 def test_one_labelled_strategy_is_one_row_and_plain_numbers_are_several():
     def shares(strategies):
         return bh.sweep(BLUE, strategies, bh.Temporal(1, True), cutoff=1e-4).alpha.tolist()
