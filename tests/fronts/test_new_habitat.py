@@ -43,3 +43,12 @@ def test_an_environment_must_say_whether_it_repeats():
 
     with pytest.raises(ValueError, match="Vague does not set periodic"):
         bh.front_velocity(bh.Model([[1], [2]]), [1], Vague(), cutoff=1e-9)
+
+
+def test_a_field_cannot_take_the_place_of_a_column_of_a_sweep():
+    @dataclass(frozen=True)
+    class Timed(Seasonal):
+        duration: float = 3.0
+
+    with pytest.raises(ValueError, match="Timed has a field 'duration'"):
+        bh.sweep(bh.Model([[1], [2]]), [[1]], Timed(50), cutoff=1e-9)

@@ -56,6 +56,8 @@ def fair_level(problem: Problem, samples: int, histories: int) -> list[float]:
     """
     if problem.given.one_diffusion or not problem.given.contested:
         return [0, 0.0]
+    from scipy.special import softmax
+
     level, coarse = 0, lattice_for(problem, samples, 0)
     before = _pilot(coarse)
     while True:
@@ -64,7 +66,8 @@ def fair_level(problem: Problem, samples: int, histories: int) -> list[float]:
         # The error is of second order in dx. Logarithms show its trend even in a clear defeat.
         shift = (after - before) / (1 - (fine.dx / coarse.dx) ** 2)
         standing = _standing(coarse, before, histories)
-        error = float(abs(_shares(standing + shift) - _shares(standing)).max(axis=1).mean())
+        change = softmax(standing + shift, axis=1) - softmax(standing, axis=1)
+        error = float(abs(change).max(axis=1).mean())
         affordable = histories * rough_work(fine, samples) <= BUDGET * problem.numerics.max_work
         if error <= TOLERANCE or not affordable:
             return [level, error]
@@ -96,11 +99,6 @@ def _standing(lattice: Lattice, pilot: Array, histories: int) -> Array:
     shares = np.mean([follow(front, 2)[-1] for front in fronts], axis=0)
     unseen = np.minimum(hopeful, math.log(0.5 / NOISY_HISTORIES))  # for one that never won
     return np.maximum(np.log(shares + 1e-300), unseen)
-
-
-def _shares(logarithms: Array) -> Array:
-    weights = np.exp(logarithms - logarithms.max(axis=1, keepdims=True))
-    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def follow(front: Front, samples: int) -> Array:

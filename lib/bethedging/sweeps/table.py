@@ -23,6 +23,9 @@ from .pool import measure_all
 if TYPE_CHECKING:
     import pandas as pd
 
+_OWN_COLUMNS = {"alpha", "switching", "cutoff", "population", "horizon", "seed"}
+_OWN_COLUMNS |= set(Velocity.__annotations__)
+
 
 def sweep(
     model: Model,
@@ -99,6 +102,11 @@ def _share_columns(model: Model, strategy: Any) -> dict[str, Any]:
 
 
 def _setting_columns(environment: Environment, problem: Problem) -> dict[str, Any]:
+    if taken := sorted(_OWN_COLUMNS & set(vars(environment))):
+        raise ValueError(
+            f"{type(environment).__name__} has a field {taken[0]!r}, which is the name of another "
+            "column of a sweep; rename the field."
+        )
     optional = {
         "cutoff": problem.cutoff,
         "population": problem.population,
