@@ -4,6 +4,7 @@ import argparse
 import ast
 import contextlib
 import io
+import json
 import multiprocessing
 import os
 import sys
@@ -15,7 +16,6 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import nbformat
 import numpy as np
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
@@ -59,7 +59,8 @@ def run_chapter(path: Path, seed: int) -> Outcome:
     def record(*_: Any, metadata: dict[str, Any], **__: Any) -> None:
         verdicts[metadata["claim"]["key"]] = metadata["claim"]["verdict"]
 
-    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    notebook = json.loads(path.read_text("utf-8"))  # nbformat takes seconds to import
+    cells = ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
     statements = [(i, part) for i, cell in enumerate(cells, 1) for part in ast.parse(cell).body]
     with (
         mock.patch.object(view, "explore", lambda *_, **__: None),

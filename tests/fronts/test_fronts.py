@@ -18,13 +18,16 @@ ALTERNATING = {
     bh.Temporal: {2: 2.0950, 20: 2.0601, 200: 1.9232},
     bh.Spatial: {2: 2.1705, 20: 2.1730, 200: 1.5957},
 }
+# For the costliest runs of RK4, which is of fourth order in dt. The others keep the paper's dt.
+LONGER_STEPS = bh.Numerics(v_max=20)
 METHODS = pytest.mark.parametrize("method", ["fast", "paper"])
 
 
 @METHODS
 @pytest.mark.parametrize("cutoff", SHOOTING)
 def test_constant_rate(method, cutoff):
-    speed = bh.front_velocity(*CONSTANT, cutoff=cutoff, method=method).velocity
+    numerics = LONGER_STEPS if cutoff < 1e-9 else None
+    speed = bh.front_velocity(*CONSTANT, cutoff=cutoff, method=method, numerics=numerics).velocity
     assert speed == pytest.approx(SHOOTING[cutoff], rel=1e-3)
 
 
@@ -40,8 +43,7 @@ def test_the_deepest_cutoffs_are_not_lost_to_underflow(deep):
 @pytest.mark.parametrize("kind", ALTERNATING)
 def test_alternating_rates(method, kind):
     environments = [kind(1 / h, periodic=True) for h in ALTERNATING[kind]]
-    longer = bh.Numerics(v_max=20)  # RK4 is of fourth order in dt; other tests keep the paper's
-    table = bh.sweep(BLUE, [1], environments, cutoff=1e-9, method=method, numerics=longer)
+    table = bh.sweep(BLUE, [1], environments, cutoff=1e-9, method=method, numerics=LONGER_STEPS)
     assert table.velocity.tolist() == pytest.approx(list(ALTERNATING[kind].values()), rel=1e-3)
 
 
@@ -101,9 +103,10 @@ def test_the_methods_agree_in_one_random_environment(kind):
 
 def test_following_the_tip_gives_the_speed_of_the_whole_front():
     problem = bh.Model([[0], [1]]), [1], bh.Spatial(1 / 30, periodic=True)
-    run = bh.simulate(*problem, 10_000, cutoff=1e-9, samples=2001)
+    options = dict(cutoff=1e-9, numerics=COARSE)
+    run = bh.simulate(*problem, 10_000, samples=2001, **options)
     whole = np.polyfit(run.times[500:], run.positions[500:], 1)[0]
-    assert bh.front_velocity(*problem, cutoff=1e-9).velocity == pytest.approx(whole, rel=1e-3)
+    assert bh.front_velocity(*problem, **options).velocity == pytest.approx(whole, rel=1e-3)
 
 
 def test_without_growth_a_step_only_diffuses():
