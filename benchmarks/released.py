@@ -73,6 +73,8 @@ INVADERS = [
 ]
 SLOWER = 1.1  # than the release, at most
 BUDGET, LEAST_ROUNDS = 0.2, 4  # seconds and rounds, for one call in one pair of processes
+# glibc returns freed memory or keeps it according to a process's past, such as what it compiled.
+STEADY_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 PAIRS = 3  # a process keeps its own luck in memory, which can move one call's time by a tenth
 
 
@@ -93,9 +95,10 @@ class Worker:
     """Evaluates calls with the library under `root`; see `worker.py`."""
 
     def __init__(self, root: Path) -> None:
+        variables = {"PYTHONPATH": str(root / "lib"), "BETHEDGING_STATIC": "1"}
         self.process = subprocess.Popen(
             [sys.executable, "-P", ROOT / "benchmarks/worker.py"],
-            env=os.environ | {"PYTHONPATH": str(root / "lib"), "BETHEDGING_STATIC": "1"},
+            env=os.environ | STEADY_HEAP | variables,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
