@@ -226,6 +226,6 @@ def _cooperate(u: float, half: float, allee: float) -> float:
     dr/dG = -B u r / ((1 - u) r + G u).
     """
     gain = half * (2 + half)
-    midway = 1 / (1 + 0.5 * gain * allee * u)
-    loss = gain * allee * u / ((1 - u) * midway + (1 + 0.5 * gain) * u)
-    return math.sqrt((1 + gain) / max(1 - loss * midway, 0.1)) - 1
+    push = gain * allee * u
+    midway = (1 - u) + (1 + 0.5 * gain) * (1 + 0.5 * push) * u  # r = 1 - push / midway
+    return math.sqrt((1 + gain) * midway / max(midway - push, 0.1 * midway)) - 1
