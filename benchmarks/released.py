@@ -16,8 +16,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from .timing import report
 
 RELEASE = "3d34e4c"
@@ -72,7 +70,7 @@ INVADERS = [
     "bh.Model(blue.growth, allee=4), 0.7",
 ]
 SLOWER = 1.1  # than the release, at most
-BUDGET, LEAST_ROUNDS = 0.2, 4  # seconds and rounds, for one call in one pair of processes
+BUDGET, LEAST_ROUNDS = 0.2, 3  # seconds and rounds, for one call in one pair of processes
 # glibc returns freed memory or keeps it according to a process's past, such as what it compiled.
 STEADY_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 PAIRS = 3  # a process keeps its own luck in memory, which can move one call's time by a tenth
@@ -103,6 +101,8 @@ class Worker:
             stdout=subprocess.PIPE,
             text=True,
         )
+        if hasattr(os, "sched_setaffinity"):  # virtual cores can differ in speed by a half
+            os.sched_setaffinity(self.process.pid, {max(os.sched_getaffinity(0))})
 
     def time(self, call: str) -> Timing:
         print(call, file=self.process.stdin, flush=True)
@@ -146,22 +146,26 @@ def ordinary_calls() -> Iterator[str]:
         yield f"bh.front_velocity({case}, {tail}, rtol=0.02{horizon})"
 
 
-def _take_turns(call: str, old: Worker, new: Worker) -> list[tuple[float, float]]:
-    rounds: list[tuple[float, float]] = []
-    while len(rounds) < LEAST_ROUNDS or sum(now for _, now in rounds[1:]) < BUDGET:
-        rounds.append((old.time(call).seconds, new.time(call).seconds))  # the first may compile
-    return rounds
+def _slowdown(call: str, old: Worker, new: Worker) -> float:
+    """The median ratio of neighbouring times, which a machine's changes of pace leave alone."""
+    for worker in (old, new):
+        worker.time(call)  # this may compile
+    ratios: list[float] = []
+    spent = 0.0
+    while len(ratios) < LEAST_ROUNDS or spent < BUDGET:
+        before, now = old.time(call).seconds, new.time(call).seconds
+        ratios.append(now / before)
+        spent += now
+    return statistics.median(ratios)
 
 
 def regressions() -> None:
-    """The ratio of best times, since a busy machine only adds time."""
-    rounds: dict[str, list[tuple[float, float]]] = {call: [] for call in ordinary_calls()}
+    found: dict[str, list[float]] = {call: [] for call in ordinary_calls()}
     for _ in range(PAIRS):
         with old_and_new() as (old, new):
-            for call in rounds:
-                rounds[call] += _take_turns(call, old, new)
-    best = {call: np.min(times, axis=0) for call, times in rounds.items()}
-    ratios = {call: now / before for call, (before, now) in best.items()}
+            for call in found:
+                found[call].append(_slowdown(call, old, new))
+    ratios = {call: statistics.median(found[call]) for call in found}
     name = f"{len(ratios)} ordinary calls against {RELEASE}: median"
     report(name, f"{statistics.median(ratios.values()):.2f} times as long")
     slowest = sorted(ratios, key=ratios.__getitem__, reverse=True)
