@@ -147,7 +147,7 @@ def ordinary_calls() -> Iterator[str]:
 
 
 def _slowdown(call: str, old: Worker, new: Worker) -> float:
-    """The median ratio of neighbouring times, which a machine's changes of pace leave alone."""
+    """The median ratio of neighbouring times, in which a machine's drift mostly cancels."""
     for worker in (old, new):
         worker.time(call)  # this may compile
     ratios: list[float] = []
